@@ -1,0 +1,1 @@
+"""Corrects Japanese OCR output, as spaCy components."""

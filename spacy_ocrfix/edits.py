@@ -1,0 +1,41 @@
+"""Changes to a text, by offset."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Edit(NamedTuple):
+    """`text[start:end]`, which is `before`, should read `after`."""
+
+    start: int
+    end: int
+    before: str
+    after: str
+    confidence: float
+
+
+def apply_edits(text: str, edits: Iterable[Edit]) -> str:
+    """The text with the edits made. They come in order and do not overlap."""
+    pieces, done = [], 0
+    for edit in edits:
+        pieces += text[done : edit.start], edit.after
+        done = edit.end
+    return "".join(pieces) + text[done:]
+
+
+def pieces_after(text: str, edits: Iterable[Edit]) -> list[str]:
+    """What each character becomes. An insertion joins the one before it, unless that is a space."""
+    pieces = list(text)
+    for edit in reversed(list(edits)):
+        size = edit.end - edit.start
+        if size:
+            tail = pieces[edit.end - 1][1:]  # an insertion that follows this edit
+            pieces[edit.start : edit.end] = [edit.after[n : n + 1] for n in range(size)]
+            pieces[edit.end - 1] += edit.after[size:] + tail
+        elif edit.start < len(text) and not text[edit.start - 1 : edit.start].strip():
+            pieces[edit.start] = edit.after + pieces[edit.start]
+        else:
+            pieces[edit.start - 1] += edit.after
+    return pieces

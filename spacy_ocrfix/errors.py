@@ -1,0 +1,17 @@
+"""The errors that users are meant to read."""
+
+
+class OcrfixError(ValueError):
+    """Bad input, a bad setting or a damaged model. The message is one line and names the cause."""
+
+
+# What walking a parsed file raises when the file is not shaped as its format says.
+MALFORMED = (ValueError, KeyError, IndexError, TypeError, AttributeError, OverflowError)
+
+
+def cause_of(error: Exception) -> str:
+    if isinstance(error, OcrfixError):
+        return str(error)
+    if isinstance(error, KeyError):
+        return f"{error} is missing"
+    return f"not as the format prescribes ({' '.join(str(error).split())[:200]})"

@@ -1,0 +1,221 @@
+"""The Doc, Span and Token extensions that the components share.
+
+Values are stored in `doc.user_data` as plain tuples, keyed by character offset, so they cross
+DocBin and `n_process`, and outlive retokenisation. Getters give them their types back.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import srsly
+from spacy.tokens import Doc, Span, Token
+
+from .edits import Edit, apply_edits
+from .errors import OcrfixError
+from .lattice import Lattice
+
+FORMAT_VERSION = 1
+CORRECTOR = "corrector"
+# Where two sources speak of one place, the earlier one here wins, whatever the pipeline's order.
+_PRECEDENCE = ("fields", "lexicon", "address", CORRECTOR)
+_LATTICE_TAG = "spacy_ocrfix.Lattice"
+
+
+class Alternative(NamedTuple):
+    """One reading of the whole document."""
+
+    text: str
+    score: float  # log probability against the first reading
+
+
+class Shortlist(NamedTuple):
+    """One to three readings of a doubtful place, the likeliest first."""
+
+    start: int
+    end: int
+    candidates: list[str]
+
+
+def store(doc: Doc, name: str, value: Any) -> None:
+    """Keep a value that msgpack can hold. Lists may come back as tuples."""
+    doc.user_data["ocrfix.version"] = FORMAT_VERSION
+    doc.user_data[f"ocrfix.{name}"] = value
+
+
+def stored(doc: Doc, name: str, default: Any = None) -> Any:
+    version = doc.user_data.get("ocrfix.version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise OcrfixError(
+            f"the Doc's annotations have format version {version}, and this release reads "
+            f"version {FORMAT_VERSION}: upgrade spacy_ocrfix"
+        )
+    return doc.user_data.get(f"ocrfix.{name}", default)
+
+
+def lattice_of(doc: Doc) -> Lattice:
+    """The Doc's lattice, made from its text if it has none. Its text is the Doc's."""
+    lattice = doc._.ocr_lattice
+    if lattice is None:
+        lattice = doc._.ocr_lattice = Lattice.from_text(doc.text)
+    return lattice
+
+
+def text_of(doc: Doc) -> str:
+    """`doc.text`, which spaCy would build anew from the tokens each time."""
+    lattice = doc._.ocr_lattice
+    return doc.text if lattice is None else lattice.text
+
+
+def covering_span(doc: Doc, start: int, end: int, label: str = "") -> Span:
+    """The tokens that hold these characters; for an empty range, the token before it."""
+    if start == end:
+        start, end = (start - 1, end) if start else (0, 1)
+    span = doc.char_span(start, end, label, alignment_mode="expand")
+    if not span:  # a token's trailing space belongs to no token
+        span = doc.char_span(max(start - 1, 0), end, label, alignment_mode="expand")
+    return span or Span(doc, 0, 0, label)
+
+
+def set_edits(
+    doc: Doc, source: str, edits: Iterable[Edit], claims: Iterable[tuple[int, int]] = ()
+) -> None:
+    """Record what one source would change, and merge it with what the others recorded.
+
+    `claims` are character ranges that the source answers for: weaker sources may not edit there.
+    """
+    sources = dict(stored(doc, "sources", {}))
+    sources[source] = sorted(map(tuple, edits)), list(claims)
+    store(doc, "sources", sources)
+    text = text_of(doc)
+    # Place 2i is the gap before character i, and place 2i + 1 the character.
+    edited, claimed = bytearray(2 * len(text) + 1), bytearray(2 * len(text) + 1)
+    merged = []
+    for name in sorted(sources, key=_PRECEDENCE.index):
+        own_edits, own_claims = sources[name]
+        for edit in own_edits:
+            start, end, before, after, _ = edit
+            first, last = (2 * start + 1, 2 * end) if start < end else (2 * start, 2 * start + 1)
+            only_spacing = before.isspace() and not after
+            if any(edited[first:last]) or (any(claimed[first:last]) and not only_spacing):
+                continue
+            edited[first:last] = b"\1" * (last - first)
+            merged.append(tuple(edit))
+        for start, end in own_claims:
+            claimed[2 * start + 1 : 2 * end] = b"\1" * (2 * (end - start) - 1)
+    merged.sort()
+    store(doc, "edits", merged)
+    doc.spans["ocr_corrections"] = [covering_span(doc, edit[0], edit[1]) for edit in merged]
+
+
+def _get_lattice(doc: Doc) -> Lattice | None:
+    return stored(doc, "lattice")
+
+
+def _set_lattice(doc: Doc, lattice: Lattice | None) -> None:
+    known = _get_lattice(doc)
+    if lattice is not None and lattice.text != (doc.text if known is None else known.text):
+        raise OcrfixError("the lattice's text is not the Doc's: make the Doc from lattice.text")
+    store(doc, "lattice", lattice)
+
+
+def _edits(doc: Doc) -> list[Edit]:
+    return [Edit(*edit) for edit in stored(doc, "edits", ())]
+
+
+def _offers(doc: Doc) -> list[Edit]:
+    return [Edit(*edit) for edit in stored(doc, "offers", ())]
+
+
+def _corrected(doc: Doc) -> str:
+    return apply_edits(text_of(doc), _edits(doc))
+
+
+def _nbest(doc: Doc) -> list[Alternative]:
+    """Stored as the edits in which each reading differs from the corrected text."""
+    text, made = text_of(doc), _edits(doc)
+    readings: dict[str, float] = {}
+    for score, changes in stored(doc, "nbest", ()):
+        others = [Edit(*change) for change in changes]
+        kept = [edit for edit in made if not any(_clash(edit, other) for other in others)]
+        readings.setdefault(apply_edits(text, sorted(kept + others)), score)
+    return [Alternative(*reading) for reading in readings.items()]
+
+
+def _clash(one: Edit, other: Edit) -> bool:
+    return one[:2] == other[:2] or (one.start < other.end and other.start < one.end)
+
+
+def _token_corrected(token: Token) -> str:
+    """An edit across tokens goes to the first of them, and an insertion to the one before it."""
+    start, end = token.idx, token.idx + len(token)
+    reach = end + len(token.whitespace_)
+    edits: Sequence[Any] = stored(token.doc, "edits", ())
+    first = bisect_left(edits, start, key=lambda edit: edit[1])
+    own = []
+    for edit in map(Edit._make, edits[first : bisect_right(edits, reach, key=lambda e: e[0])]):
+        if edit.start == edit.end:
+            mine = start < edit.start or token.i == 0
+        else:
+            mine = start <= edit.start < reach
+        if mine or edit.start < start < edit.end:
+            after = edit.after if mine else ""
+            own.append(Edit(max(edit.start - start, 0), edit.end - start, "", after, 0))
+    return apply_edits(token.text, own)
+
+
+def _suspicion_array(doc: Doc) -> np.ndarray | None:
+    packed = stored(doc, "suspicion")
+    return None if packed is None else np.frombuffer(packed, "<f4")
+
+
+def _suspicion(doc: Doc) -> list[float] | None:
+    scores = _suspicion_array(doc)
+    return None if scores is None else scores.tolist()
+
+
+def _token_suspicion(token: Token) -> float | None:
+    scores = _suspicion_array(token.doc)
+    return None if scores is None else float(scores[token.idx : token.idx + len(token)].max())
+
+
+def _shortlist(doc: Doc) -> list[Shortlist]:
+    return [Shortlist(a, b, list(texts)) for a, b, texts in stored(doc, "shortlist", ())]
+
+
+def _source(token: Token) -> tuple[int, int] | None:
+    sources = stored(token.doc, "source")
+    if sources is None:
+        return None
+    spans = np.frombuffer(sources, "<i4").reshape(-1, 2)
+    return int(spans[token.idx, 0]), int(spans[token.idx + len(token) - 1, 1])
+
+
+def _encode(value: Any, chain: Any = None) -> Any:
+    if isinstance(value, Lattice):
+        return {_LATTICE_TAG: value.to_dict()}
+    return value if chain is None else chain(value)
+
+
+def _decode(value: Any, chain: Any = None) -> Any:
+    if _LATTICE_TAG in value:
+        return Lattice.from_dict(value[_LATTICE_TAG])
+    return value if chain is None else chain(value)
+
+
+srsly.msgpack_encoders.register(_LATTICE_TAG, func=_encode)
+srsly.msgpack_decoders.register(_LATTICE_TAG, func=_decode)
+
+Doc.set_extension("ocr_lattice", getter=_get_lattice, setter=_set_lattice, force=True)
+Doc.set_extension("ocr_edits", getter=_edits, force=True)
+Doc.set_extension("ocr_offers", getter=_offers, force=True)
+Doc.set_extension("ocr_corrected", getter=_corrected, force=True)
+Doc.set_extension("ocr_nbest", getter=_nbest, force=True)
+Doc.set_extension("ocr_suspicion", getter=_suspicion, force=True)
+Doc.set_extension("ocr_shortlist", getter=_shortlist, force=True)
+Token.set_extension("ocr_corrected", getter=_token_corrected, force=True)
+Token.set_extension("ocr_suspicion", getter=_token_suspicion, force=True)
+Token.set_extension("ocr_source", getter=_source, force=True)

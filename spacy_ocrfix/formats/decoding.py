@@ -1,0 +1,103 @@
+"""Bytes as people really save them, to text."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from ..characters import compose_voicing
+from ..errors import OcrfixError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_JIS_ESCAPE = re.compile(rb"\x1b\$[@B]")
+_UNMARKED = ("cp932", "euc_jis_2004", "utf-16-le", "utf-16-be")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_EVERYDAY = re.compile("[\t-\r -~、-ヿ！-～]")
+_SAMPLE = 20_000
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """The text, with line feeds for line ends and voicing marks composed."""
+    return compose_voicing(decode_exactly(content, encoding)[0].replace("\r\n", "\n")).replace(
+        "\r", "\n"
+    )
+
+
+def decode_exactly(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text and its encoding. A byte-order mark outranks `encoding`."""
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = marked or encoding or _detect(content)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise OcrfixError(f"there is no encoding named {encoding}") from None
+    except UnicodeDecodeError as error:
+        raise OcrfixError(
+            f"byte {error.start + 1}: not valid {encoding} ({error.reason}); if the file is whole, "
+            "name its encoding with --encoding"
+        ) from None
+    if control := _CONTROL.search(text):
+        raise OcrfixError(
+            f"character {control.start() + 1} is the control code U+{ord(control[0]):04X}: "
+            "this is a binary file, or it needs --encoding"
+        )
+    return text, encoding
+
+
+def _detect(content: bytes) -> str:
+    if content.isascii() and _JIS_ESCAPE.search(content):
+        return "iso2022_jp_ext"
+    if declared := _DECLARED.match(content):
+        name = declared[1].decode().lower()
+        if not name.startswith("utf"):  # editors save in another encoding and leave "UTF-8" there
+            return "cp932" if name in ("shift_jis", "shift-jis", "sjis", "windows-31j") else name
+    try:
+        as_utf8: str | None = codecs.getincrementaldecoder("utf-8")().decode(content)
+    except UnicodeDecodeError:
+        as_utf8 = None
+    if as_utf8 is not None and not _CONTROL.search(as_utf8):
+        return "utf-8"  # perhaps cut off inside its last character, which decoding will report
+    sample = content[:_SAMPLE].decode("utf-8", "replace")
+    if sample.count("\ufffd") * 10 < len(re.findall("[ぁ-ヿ一-鿿]", sample)):
+        return "utf-8"  # damaged in a place that decoding will name
+    return _choose_legacy(content)
+
+
+def _choose_legacy(content: bytes) -> str:
+    from charset_normalizer.md import mess_ratio
+
+    scores = {}
+    for encoding in _UNMARKED:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        sample = re.sub("[ -~]{8,}", " " * 8, text)[:_SAMPLE]  # markup says nothing either way
+        if not _CONTROL.search(text):
+            scores[encoding] = _japanese_share(sample) - min(mess_ratio(sample, 1.0), 1.0) / 4
+    ranked = sorted((name for name in scores if scores[name] > 0.6), key=lambda n: -scores[n])
+    if not ranked:
+        raise OcrfixError(
+            "this is a binary file, or text in an encoding other than UTF-8, UTF-16, CP932, "
+            "EUC-JP and ISO-2022-JP: name it with --encoding"
+        )
+    if len(ranked) > 1 and scores[ranked[0]] - scores[ranked[1]] < 0.1:
+        raise OcrfixError(
+            f"the encoding could be {ranked[0]} or {ranked[1]}: name it with --encoding"
+        )
+    return ranked[0]
+
+
+def _japanese_share(text: str) -> float:
+    """Kana and ASCII count in full, and common kanji less: wrong decodings are full of kanji."""
+    rest = _EVERYDAY.sub("", text)
+    common = sum(b"\x81\x40" <= char.encode("cp932", "ignore") <= b"\x98\x72" for char in rest
+                 if not "｡" <= char <= "ﾟ")
+    return (len(text) - len(rest) + 0.75 * common) / max(len(text), 1)

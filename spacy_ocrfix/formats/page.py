@@ -1,0 +1,107 @@
+"""Collects what a reader finds into a lattice, and remembers where in the file each text stood."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..characters import JAPANESE, compose_voicing
+from ..errors import OcrfixError
+from ..lattice import UNKNOWN, Box, Lattice, Layout, Line, Segment
+from .geometry import find_blocks_and_ruby, is_tall, slice_box
+from .source import MAX_CANDIDATES
+
+_JAPANESE = re.compile(f"[{JAPANESE}]")
+_SPACE = Segment([(" ", UNKNOWN)])
+
+
+class Slot(NamedTuple):
+    """A place in an XML file that holds `text[start:end]`, perhaps with other spacing."""
+
+    start: int
+    end: int
+    element: Any
+    attribute: str | None = None  # None: the element's own text
+
+
+class Page:
+    """One document in the making. Add words, end each line, and ask for the lattice."""
+
+    def __init__(self, engine: str | None = None, **meta: Any) -> None:
+        self.engine = engine
+        self.meta = {key: value for key, value in meta.items() if value is not None}
+        self.lines: list[Line] = []
+        self.slots: list[Slot] = []
+        self.offset = 0  # in the lattice's text
+        self._segments: list[Segment] = []
+
+    def add(
+        self,
+        candidates: Sequence[tuple[str, float]],
+        box: Box | None = None,
+        word_confidence: float = UNKNOWN,
+    ) -> None:
+        """One segment."""
+        if len(candidates) > MAX_CANDIDATES:
+            place = f"line {len(self.lines) + 1}, segment {len(self._segments) + 1}"
+            raise OcrfixError(f"{place}: more than {MAX_CANDIDATES:,} candidates")
+        if len(candidates[0][0]) > 1:
+            candidates = [(compose_voicing(text), score) for text, score in candidates]
+        self._segments.append(Segment(candidates, None, 1, box, word_confidence))
+        self.offset += len(candidates[0][0])
+
+    def add_text(self, text: str, box: Box | None = None, confidence: float = UNKNOWN) -> None:
+        """A word or a line that has one score and one box, which its characters share out."""
+        text = compose_voicing(text).replace("\n", " ")
+        for index, char in enumerate(text):
+            self.add([(char, UNKNOWN)], box and slice_box(box, index, len(text)), confidence)
+
+    def start_word(self, text: str) -> None:
+        """Engines cut Japanese into arbitrary words: a space goes only between other scripts."""
+        before = self._segments[-1].candidates[0][0][-1:] if self._segments else ""
+        if before.strip() and text[:1].strip() and not _JAPANESE.search(before + text[0]):
+            self.add(_SPACE.candidates)
+
+    def remember(self, start: int, element: Any, attribute: str | None = None) -> None:
+        """`element` holds the text that was added since the offset was `start`."""
+        self.slots.append(Slot(start, self.offset, element, attribute))
+
+    def end_line(
+        self, box: Box | None = None, block: int = 0, vertical: bool | None = None
+    ) -> None:
+        """A line with nothing in it is left out."""
+        if self._segments:
+            vertical = is_tall(box) if vertical is None else vertical
+            self.lines.append(Line(self._segments, Layout(box, block, vertical)))
+            self._segments = []
+            self.offset += 1
+
+    def lattice(self) -> Lattice:
+        self.end_line()
+        lines = find_blocks_and_ruby(self.lines)
+        return Lattice.from_lines(lines, engine=self.engine, meta=self.meta)
+
+
+def score(value: Any, scale: float = 1.0) -> float:
+    """A file's score as a probability. A missing one is unknown; a nonsensical one is refused."""
+    if value is None:
+        return UNKNOWN
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not 0 <= number <= scale * 1.001:  # float32 rounding takes some engines just past 1
+        raise OcrfixError(f"the score {str(value)[:20]} is not a number from 0 to {scale:g}")
+    return min(number / scale, 1.0)
+
+
+def box_of(numbers: Iterable[Any]) -> Box | None:
+    """The box around points given as x, y, x, y, …; None if there are none."""
+    values = [float(number) for number in numbers]
+    if not values:
+        return None
+    if len(values) % 2 or len(values) < 4 or not all(abs(value) < 1e9 for value in values):
+        raise OcrfixError(f"{str(values)[:60]} is not a box")
+    return min(values[::2]), min(values[1::2]), max(values[::2]), max(values[1::2])

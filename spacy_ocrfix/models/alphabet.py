@@ -1,0 +1,37 @@
+"""Characters as small integers."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..characters import UNREADABLE, fold
+from ..lattice import code_points
+
+NOTHING, BREAK, UNKNOWN, WILDCARD = range(4)
+RESERVED = "\0\n\1" + UNREADABLE
+
+
+class Alphabet:
+    """Numbers the characters in the order given. Full and half width share a number."""
+
+    def __init__(self, characters: str) -> None:
+        self.characters = characters
+        self.code_points = code_points(characters)
+        self._ids = np.full(0x40000, UNKNOWN, np.uint16)
+        self._ids[self.code_points] = np.arange(len(characters))
+        for code in [ord("〜"), *range(0xFF01, 0xFFEF)]:
+            if len(folded := fold(chr(code))) == 1:
+                self._ids[code] = self._ids[ord(folded)]
+        self._ids[0xFFFD] = WILDCARD
+
+    def __len__(self) -> int:
+        return len(self.characters)
+
+    def of_code_points(self, codes: np.ndarray) -> np.ndarray:
+        return self._ids.take(codes, mode="clip")
+
+    def encode(self, text: str) -> np.ndarray:
+        return self.of_code_points(code_points(text))
+
+    def decode(self, ids: np.ndarray) -> str:
+        return self.code_points[ids].tobytes().decode("utf-32-le")

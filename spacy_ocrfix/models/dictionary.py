@@ -1,0 +1,69 @@
+"""UniDic as unidic-lite compiles it for MeCab, mapped directly: fugashi has no prefix search."""
+
+from __future__ import annotations
+
+import struct
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+import unidic_lite
+
+TOKEN = np.dtype(
+    [("left", "<u2"), ("right", "<u2"), ("pos", "<u2"), ("cost", "<i2"), ("rest", "<u4", 2)]
+)
+_HEADER_BYTES, _NAME_BYTES = 72, 32
+
+
+class Lexicon:
+    """One compiled word list: a double-array trie over UTF-8, and its tokens."""
+
+    def __init__(self, path: Path) -> None:
+        content = _map(path)
+        trie_bytes, token_bytes = struct.unpack_from("<2I", content.data, 24)
+        tokens_at = _HEADER_BYTES + trie_bytes
+        self.units = content[_HEADER_BYTES:tokens_at].view("<i4")  # base and check by turns
+        self.tokens = content[tokens_at : tokens_at + token_bytes].view(TOKEN)
+
+    def lookup(self, word: str) -> range:
+        """The indexes of the tokens spelled this way."""
+        base = int(self.units[0])
+        for label in [*(byte + 1 for byte in word.encode()), 0]:
+            unit = 2 * (base + label)
+            if unit >= len(self.units) or self.units[unit + 1] != base:
+                return range(0)
+            base = int(self.units[unit])
+        first, count = divmod(-base - 1, 256)
+        return range(first, first + count)
+
+
+class Dictionary:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.words = Lexicon(folder / "sys.dic")
+        self.unknown = Lexicon(folder / "unk.dic")
+        matrix = _map(folder / "matrix.bin").view("<i2")
+        self.connections = matrix[2:].reshape(matrix[1], matrix[0])  # [next.left, previous.right]
+        types = _map(folder / "char.bin")
+        table_at = 4 + _NAME_BYTES * int(types[:4].view("<u4")[0])
+        names = [name.decode() for name in types[4:table_at].view(f"S{_NAME_BYTES}")]
+        # Bits 0-17: the types a character has; 18-25: its main type; 30: runs of it form a word.
+        self.character_types = types[table_at:].view("<u4")
+        spans = map(self.unknown.lookup, names)
+        self.unknown_spans = np.array([(span.start, span.stop) for span in spans], np.int32)
+
+    @cached_property
+    def features(self) -> list[list[str]]:
+        """For each left id: four levels of part of speech, conjugation type and form, and, for
+        words with an id of their own, the spelling and the base form."""
+        rows = (self._folder / "left-id.def").read_text("utf-8").splitlines()
+        return [row.partition(" ")[2].split(",")[:8] for row in rows]
+
+
+def _map(path: Path) -> np.ndarray:
+    return np.asarray(np.memmap(path, np.uint8, "r"))
+
+
+@cache
+def unidic() -> Dictionary:
+    return Dictionary(Path(unidic_lite.DICDIR))

@@ -1,0 +1,101 @@
+# The n-gram trie's scoring call, inlined into the searches. language.py describes the arrays.
+from libc.stdint cimport uint8_t, uint16_t, uint32_t
+
+cdef extern from *:
+    """
+    #define OCRFIX_COST_STEP 0.075f
+    #define OCRFIX_BACKOFF_STEP 0.05f
+    #define OCRFIX_BACKOFF_ZERO 48
+    """
+    const float COST_STEP "OCRFIX_COST_STEP"
+    const float BACKOFF_STEP "OCRFIX_BACKOFF_STEP"
+    const int BACKOFF_ZERO "OCRFIX_BACKOFF_ZERO"
+
+cdef enum:
+    NOTHING = 0
+    BREAK = 1
+    UNKNOWN = 2
+    WILDCARD = 3
+    MAX_CONTEXT = 4
+
+ctypedef struct Tables:
+    const uint16_t* labels
+    const uint8_t* costs
+    const uint32_t* marks
+    const uint32_t* contexts
+    int size  # of the alphabet
+
+ctypedef struct State:
+    int length
+    uint32_t contexts[MAX_CONTEXT]  # of the last 1, 2, 3 and 4 characters
+
+cdef class Trie:
+    cdef Tables tables
+    cdef object arrays
+
+
+cdef inline uint32_t count_bits(uint32_t bits) noexcept nogil:
+    bits -= (bits >> 1) & 0x55555555U
+    bits = (bits & 0x33333333U) + ((bits >> 2) & 0x33333333U)
+    return (((bits + (bits >> 4)) & 0x0F0F0F0FU) * 0x01010101U) >> 24
+
+
+cdef inline int context_of(const Tables* t, uint32_t node) noexcept nogil:
+    """The node's number among those that have children, or -1."""
+    cdef uint32_t bits = t.marks[2 * (node >> 5)], bit = 1U << (node & 31)
+    if not bits & bit:
+        return -1
+    return t.marks[2 * (node >> 5) + 1] + count_bits(bits & (bit - 1))
+
+
+cdef inline int find_child(const Tables* t, uint32_t context, int label) noexcept nogil:
+    cdef uint32_t first = t.contexts[context] >> 8, half
+    cdef uint32_t count = (t.contexts[context + 1] >> 8) - first
+    while count > 1:
+        half = count >> 1
+        first = first + half if t.labels[first + half] <= label else first
+        count -= half
+    return <int>first if t.labels[first] == label else -1
+
+
+cdef inline float advance(
+    const Tables* t, const State* before, int label, State* after
+) noexcept nogil:
+    """The character's cost in nats. `after` may be NULL, but not `before`.
+
+    A wildcard is free and leaves no context.
+    """
+    cdef int order = 0, backoff = 0, node, child, context
+    if after != NULL:
+        after.length = 0
+    if label == WILDCARD:
+        return 0
+    node = label = label if label < t.size else UNKNOWN
+    while True:
+        if after != NULL and after.length == order and order < MAX_CONTEXT:
+            context = context_of(t, node)
+            if context >= 0:
+                after.contexts[order] = context
+                after.length += 1
+        if order == before.length:
+            break
+        child = find_child(t, before.contexts[order], label)
+        if child < 0:  # every n-gram's suffix is in the trie, so no longer one can match
+            break
+        node = child
+        order += 1
+    while order < before.length:
+        backoff += <int>(t.contexts[before.contexts[order]] & 255) - BACKOFF_ZERO
+        order += 1
+    return t.costs[node] * COST_STEP + backoff * BACKOFF_STEP
+
+
+cdef inline float push(const Tables* t, State* state, int label) noexcept nogil:
+    """`advance`, in place."""
+    cdef State before = state[0]
+    return advance(t, &before, label, state)
+
+
+cdef inline int state_key(const State* state) noexcept nogil:
+    """Equal for states that score every future alike."""
+    return <int>state.contexts[state.length - 1] if state.length else -1

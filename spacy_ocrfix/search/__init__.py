@@ -1,0 +1,1 @@
+"""Widening, beam search and the morpheme lattice."""

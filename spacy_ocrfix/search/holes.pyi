@@ -1,0 +1,4 @@
+import numpy as np
+
+class HoleIndex:
+    def __init__(self, units: np.ndarray, ids: np.ndarray) -> None: ...

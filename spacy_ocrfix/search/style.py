@@ -1,0 +1,99 @@
+"""Faithfulness: what a passage's own style puts out of the language model's reach.
+
+A rule binds the language model only. What the engine itself offers with some weight is allowed.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from enum import IntFlag
+
+import numpy as np
+
+from ..characters import JAPANESE, KANJI, chinese_forms, compose_voicing, older_forms
+
+_ASCII_RUN = re.compile("[!-~Ａ-Ｚａ-ｚ０-９À-ɏ]{2,}")
+_LETTERS = re.compile("[A-Za-zＡ-Ｚａ-ｚÀ-ɏ]")
+_NUMBER_WITH_LETTERS = re.compile(r"[\W_]*[OoIl]*\d[\dOoIl,.]*[\W_]*")
+_SEPARATOR = re.compile(r"(?<=\d)[,.:/\-，．：／－](?=\d)")
+_HALF_WIDTH = re.compile("[ｦ-ﾟ]+")
+_KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
+_KANJI = re.compile(f"[{KANJI}]")
+_LARGE_TSU = re.compile("(?<![いず一二三四五六七八九幾立待持打育保経勝])つ(?=[たて])")
+_SMALL_TSU = re.compile("っ(?=[たて])")
+_HISTORICAL = re.compile(f"[ゐゑ]|[{KANJI}][ふひ](?=[、。とのにてたこ])|[さかやら]う(?=[言いでにだ])|ませう|でせう")
+_WESTERN_COMMA = re.compile(f"(?<=[{JAPANESE}])[，,]")
+_WESTERN_STOP = re.compile(f"(?<=[{JAPANESE}])[．.](?![.．\\w])|(?<=[ぁ-ん])[．.](?=[{JAPANESE}])")
+_WIDTH_CLASSES = ("0123456789", "()", "!?", ":;", "[]", "%", "/")
+_TO_MODERN = str.maketrans("ゐゑ", "いえ")
+_DECOMPOSED = re.compile(".[\u3099\u309a]")
+_SHORT = 24  # kanji that a Japanese text may have with no kana at all
+
+
+class Rule(IntFlag):
+    LOCKED = 1  # not even the engine's candidates apply
+    ENGINE_ONLY = 2
+    KEEP_SIZE = 4  # つ stays large
+    KEEP_KANA = 8  # hiragana do not become other hiragana, come or go
+
+
+@dataclass
+class Style:
+    """How a passage is written. `modern` and `rules` have an entry for each of its characters."""
+
+    modern: str  # as the language model should see it
+    rules: np.ndarray
+    large_tsu: int
+    small_tsu: int
+    spellings: dict[int, str]  # how it writes the characters that an edit may bring in
+
+    @classmethod
+    def of(cls, text: str) -> Style:
+        rules = np.zeros(len(text), np.uint8)
+        modern = _DECOMPOSED.sub(lambda pair: compose_voicing(pair[0]).ljust(2, pair[0][1]), text)
+        if not _is_japanese(text):
+            rules |= np.uint8(Rule.LOCKED)
+        for run in _ASCII_RUN.finditer(text):
+            if _LETTERS.search(run[0]) and not _NUMBER_WITH_LETTERS.fullmatch(run[0]):
+                rules[run.start() : run.end()] |= np.uint8(Rule.ENGINE_ONLY)
+        for pattern in (_SEPARATOR, _HALF_WIDTH):
+            for run in pattern.finditer(text):
+                rules[run.start() : run.end()] |= np.uint8(Rule.ENGINE_ONLY)
+
+        large, small = len(_LARGE_TSU.findall(text)), len(_SMALL_TSU.findall(text))
+        old_kanji = older_forms().keys() & set(text)
+        historical = len(_HISTORICAL.findall(text))
+        signs = historical + len(old_kanji - chinese_forms().keys())
+        if large > 2 * small and large + signs >= 2:
+            rules |= np.uint8(Rule.KEEP_SIZE)
+            modern = _LARGE_TSU.sub("っ", modern)
+        if historical > 2 * small and (signs + large >= 2 or re.search("てゐ|でゐ", text)):
+            rules |= np.uint8(Rule.KEEP_SIZE | Rule.KEEP_KANA)
+            modern = modern.translate(_TO_MODERN)
+        if len(old_kanji - chinese_forms().keys()) < 2:
+            old_kanji -= chinese_forms().keys()
+        if old_kanji:
+            modern = modern.translate({ord(old): older_forms()[old] for old in old_kanji})
+
+        spellings = {}
+        for pattern, usual in ((_WESTERN_COMMA, "、"), (_WESTERN_STOP, "。")):
+            marks = pattern.findall(text)
+            if len(marks) > 4 * text.count(usual):
+                spellings[ord(usual)] = marks[0]
+                modern = pattern.sub(usual, modern)
+        for narrow in _WIDTH_CLASSES:
+            wide = [chr(ord(char) + 0xFEE0) for char in narrow]
+            if sum(map(text.count, wide)) > sum(map(text.count, narrow)):
+                spellings.update(zip(map(ord, narrow), wide, strict=True))
+        spellings[ord("~")] = "~" if "~" in text else "～" if "～" in text else "〜"
+        return cls(modern, rules, large, small, spellings)
+
+
+def _is_japanese(text: str) -> bool:
+    """Chinese and Western text come through unchanged."""
+    kana, kanji = len(_KANA.findall(text)), _KANJI.findall(text)
+    if not kana:
+        foreign = sum(not char.encode("cp932", "ignore") for char in kanji)
+        return 0 < len(kanji) <= _SHORT and not foreign and len(kanji) > len(text) / 10
+    return kana > 0.03 * len(kanji) and kana + len(kanji) > 0.03 * len(text)
