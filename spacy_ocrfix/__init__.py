@@ -1,1 +1,24 @@
-"""Corrects Japanese OCR output, as spaCy components."""
+"""Corrects Japanese OCR output, as spaCy components with their model inside.
+
+The names here and in `spacy_ocrfix.grammar` are the public interface. All else is internal.
+"""
+
+from .edits import Edit
+from .errors import OcrfixError
+from .formats import register_reader
+from .lattice import Lattice, Layout, Line, Segment
+from .pipeline import load, make_doc, read
+
+__version__ = "0.1.0"
+__all__ = [
+    "Edit",
+    "Lattice",
+    "Layout",
+    "Line",
+    "OcrfixError",
+    "Segment",
+    "load",
+    "make_doc",
+    "read",
+    "register_reader",
+]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from .measures import differing_runs
+
 
 class Edit(NamedTuple):
     """`text[start:end]`, which is `before`, should read `after`."""
@@ -14,6 +16,11 @@ class Edit(NamedTuple):
     before: str
     after: str
     confidence: float
+
+
+def clash(one: Edit, other: Edit) -> bool:
+    """Whether the two cannot both be made."""
+    return one[:2] == other[:2] or (one.start < other.end and other.start < one.end)
 
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
@@ -39,3 +46,11 @@ def pieces_after(text: str, edits: Iterable[Edit]) -> list[str]:
         else:
             pieces[edit.start - 1] += edit.after
     return pieces
+
+
+def edits_between(before: str, after: str, offset: int, confidence: float) -> list[Edit]:
+    """The least edits that make one text of the other, which starts at `offset`."""
+    return [
+        Edit(offset + start, offset + end, before[start:end], after[a:b], round(confidence, 4))
+        for start, end, a, b in differing_runs(before, after)
+    ]

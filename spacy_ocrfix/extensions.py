@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import srsly
 from spacy.tokens import Doc, Span, Token
 
-from .edits import Edit, apply_edits
+from .edits import Edit, apply_edits, clash
 from .errors import OcrfixError
 from .lattice import Lattice
 
@@ -70,14 +71,17 @@ def text_of(doc: Doc) -> str:
     return doc.text if lattice is None else lattice.text
 
 
-def covering_span(doc: Doc, start: int, end: int, label: str = "") -> Span:
-    """The tokens that hold these characters; for an empty range, the token before it."""
-    if start == end:
-        start, end = (start - 1, end) if start else (0, 1)
-    span = doc.char_span(start, end, label, alignment_mode="expand")
-    if not span:  # a token's trailing space belongs to no token
-        span = doc.char_span(max(start - 1, 0), end, label, alignment_mode="expand")
-    return span or Span(doc, 0, 0, label)
+def set_spans(doc: Doc, key: str, ranges: Sequence[Sequence[Any]]) -> None:
+    """`doc.spans[key]`, from (start, end) or (start, end, label) by character."""
+    firsts = doc.to_array("IDX").astype(np.int64)
+    starts, ends = np.array([one[:2] for one in ranges], np.int64).reshape(-1, 2).T
+    starts = np.where(starts == ends, starts - 1, starts).clip(0)  # an insertion: the token before
+    lefts = (np.searchsorted(firsts, starts, "right") - 1).tolist()
+    rights = np.searchsorted(firsts, ends).clip(1).tolist()
+    doc.spans[key] = [
+        Span(doc, left, right, *one[2:3])
+        for left, right, one in zip(lefts, rights, ranges, strict=True)
+    ]
 
 
 def set_edits(
@@ -108,7 +112,7 @@ def set_edits(
             claimed[2 * start + 1 : 2 * end] = b"\1" * (2 * (end - start) - 1)
     merged.sort()
     store(doc, "edits", merged)
-    doc.spans["ocr_corrections"] = [covering_span(doc, edit[0], edit[1]) for edit in merged]
+    set_spans(doc, "ocr_corrections", [edit[:2] for edit in merged])
 
 
 def _get_lattice(doc: Doc) -> Lattice | None:
@@ -140,13 +144,9 @@ def _nbest(doc: Doc) -> list[Alternative]:
     readings: dict[str, float] = {}
     for score, changes in stored(doc, "nbest", ()):
         others = [Edit(*change) for change in changes]
-        kept = [edit for edit in made if not any(_clash(edit, other) for other in others)]
+        kept = [edit for edit in made if not any(clash(edit, other) for other in others)]
         readings.setdefault(apply_edits(text, sorted(kept + others)), score)
     return [Alternative(*reading) for reading in readings.items()]
-
-
-def _clash(one: Edit, other: Edit) -> bool:
-    return one[:2] == other[:2] or (one.start < other.end and other.start < one.end)
 
 
 def _token_corrected(token: Token) -> str:
@@ -167,18 +167,18 @@ def _token_corrected(token: Token) -> str:
     return apply_edits(token.text, own)
 
 
-def _suspicion_array(doc: Doc) -> np.ndarray | None:
+def suspicion_array(doc: Doc) -> np.ndarray | None:
     packed = stored(doc, "suspicion")
     return None if packed is None else np.frombuffer(packed, "<f4")
 
 
 def _suspicion(doc: Doc) -> list[float] | None:
-    scores = _suspicion_array(doc)
+    scores = suspicion_array(doc)
     return None if scores is None else scores.tolist()
 
 
 def _token_suspicion(token: Token) -> float | None:
-    scores = _suspicion_array(token.doc)
+    scores = suspicion_array(token.doc)
     return None if scores is None else float(scores[token.idx : token.idx + len(token)].max())
 
 
@@ -192,6 +192,32 @@ def _source(token: Token) -> tuple[int, int] | None:
         return None
     spans = np.frombuffer(sources, "<i4").reshape(-1, 2)
     return int(spans[token.idx, 0]), int(spans[token.idx + len(token) - 1, 1])
+
+
+def _original(doc: Doc) -> str:
+    return stored(doc, "original") or text_of(doc)
+
+
+def _set_truth(doc: Doc, truth: str | None) -> None:
+    store(doc, "truth", truth)
+
+
+def _truth(doc: Doc) -> str | None:
+    return stored(doc, "truth")
+
+
+def _record_of(name: str, span: Span) -> dict[str, Any] | None:
+    """The stored record that lies within the span."""
+    records = stored(span.doc, name, ())
+    first = bisect_left(records, span.start_char, key=lambda record: record["start"])
+    inside = [record for record in records[first : first + 1] if record["end"] <= span.end_char]
+    return _with_lists(inside[0]) if inside else None
+
+
+def _with_lists(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_lists(part) for key, part in value.items()}
+    return list(map(_with_lists, value)) if isinstance(value, tuple | list) else value
 
 
 def _encode(value: Any, chain: Any = None) -> Any:
@@ -219,3 +245,8 @@ Doc.set_extension("ocr_shortlist", getter=_shortlist, force=True)
 Token.set_extension("ocr_corrected", getter=_token_corrected, force=True)
 Token.set_extension("ocr_suspicion", getter=_token_suspicion, force=True)
 Token.set_extension("ocr_source", getter=_source, force=True)
+Doc.set_extension("ocr_original", getter=_original, force=True)
+Doc.set_extension("ocr_truth", getter=_truth, setter=_set_truth, force=True)
+Span.set_extension("ocr_address", getter=partial(_record_of, "addresses"), force=True)
+Span.set_extension("ocr_field", getter=partial(_record_of, "fields"), force=True)
+Span.set_extension("ocr_term", getter=partial(_record_of, "terms"), force=True)

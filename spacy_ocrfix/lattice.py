@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .ctc import candidates_from_ctc
 from .errors import OcrfixError
 
 FORMAT_VERSION = 1
@@ -74,7 +75,7 @@ PROPOSAL = np.dtype(
 
 @dataclass(eq=False, repr=False)
 class Lattice:
-    """One document, in flat arrays. Build it with `from_text` or `from_lines`.
+    """One document, in flat arrays. Build it with `from_text`, `from_lines` or `from_ctc`.
 
     `text` is the engine's best reading, with the lines joined by line feeds. Every offset that
     the components write counts its code points.
@@ -173,6 +174,34 @@ class Lattice:
         )
         lattice._check_values()
         return lattice
+
+    @classmethod
+    def from_ctc(
+        cls,
+        probabilities: np.ndarray | Sequence[np.ndarray],
+        alphabet: Sequence[str],
+        *,
+        blank: int = 0,
+        layouts: Sequence[Layout] | None = None,
+        engine: str | None = None,
+        meta: Mapping[str, Any] | None = None,
+    ) -> Lattice:
+        """From a recogniser's frames × labels matrix, after softmax, or from one for each line.
+
+        `alphabet` has an entry for each column, the blank's included.
+        """
+        one_line = isinstance(probabilities, np.ndarray) and probabilities.ndim == 2
+        matrices = [probabilities] if one_line else probabilities
+        if layouts is not None and len(layouts) != len(matrices):
+            raise OcrfixError(f"there are {len(matrices)} lines but {len(layouts)} layouts")
+        lines = []
+        for number, matrix in enumerate(matrices):
+            try:
+                spikes = candidates_from_ctc(np.asarray(matrix), alphabet, blank)
+            except OcrfixError as error:
+                raise OcrfixError(f"line {number + 1}: {error}") from None
+            lines.append(Line(list(map(Segment, spikes)), layouts[number] if layouts else Layout()))
+        return cls.from_lines(lines, engine=engine, meta=meta)
 
     def __len__(self) -> int:
         return len(self.segment_ends)

@@ -1,1 +1,5 @@
-"""The spaCy factories, one a file."""
+"""The spaCy factories, one a file. Importing them registers them."""
+
+from . import address, candidates, corrector, detector, fields, lexicon, rewrite
+
+__all__ = ["address", "candidates", "corrector", "detector", "fields", "lexicon", "rewrite"]

@@ -1,0 +1,134 @@
+"""OCR formats, one a file, and the choice among them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import MALFORMED, OcrfixError, cause_of
+from ..lattice import Lattice
+from . import (
+    abbyy,
+    alto,
+    azure,
+    docbin,
+    google,
+    hocr,
+    image,
+    jsonl,
+    mokuro,
+    ndl,
+    ndlocr,
+    paddle,
+    pagexml,
+    table,
+    tesseract_tsv,
+    yomitoku,
+)
+from .page import Page
+from .source import MAX_LINE_CHARACTERS, Source
+
+TRUTH_SUFFIX = ".gt.txt"
+_LONG_LINE = re.compile(f"^[^\n]{{{MAX_LINE_CHARACTERS + 1}}}", re.M)
+
+
+class Format(NamedTuple):
+    recognise: Callable[[Source], bool]
+    read: Callable[[Source], Iterable[Lattice | Page]]
+
+
+def _is_text(source: Source) -> bool:
+    if source.root_name and (source.text.lstrip().startswith("<?xml") or "ml" in source.suffix):
+        source.xml  # noqa: B018  (a file that is cut short should be called that)
+        raise OcrfixError(f"<{source.root_name}> is the root of no OCR format that is known")
+    if source.json is not None:
+        raise OcrfixError('JSON of no known OCR format: a record of ours has "lines" or "text"')
+    return True
+
+
+# Those that need no decoding come first, and plain text last.
+_BUILT_IN = {
+    "image": Format(image.recognise, image.read),
+    "docbin": Format(docbin.recognise, docbin.read),
+    "hocr": Format(hocr.recognise, hocr.pages),
+    "alto": Format(alto.recognise, alto.pages),
+    "page": Format(pagexml.recognise, pagexml.pages),
+    "abbyy": Format(abbyy.recognise, abbyy.pages),
+    "ndlocr": Format(ndlocr.recognise, ndlocr.pages),
+    "tesseract-tsv": Format(tesseract_tsv.recognise, tesseract_tsv.pages),
+    "csv": Format(table.recognise, table.read),
+    "ndlocr-json": Format(ndlocr.recognise_json, ndlocr.json_pages),
+    "ndl": Format(ndl.recognise, ndl.pages),
+    "google": Format(google.recognise, google.pages),
+    "azure": Format(azure.recognise, azure.pages),
+    "yomitoku": Format(yomitoku.recognise, yomitoku.pages),
+    "mokuro": Format(mokuro.recognise, mokuro.pages),
+    **dict.fromkeys(("paddleocr", "rapidocr", "easyocr"), Format(paddle.recognise, paddle.pages)),
+    "jsonl": Format(jsonl.recognise, jsonl.read),
+    "text": Format(_is_text, lambda source: [Lattice.from_text(source.text)]),
+}
+_registered: dict[str, Format] = {}
+
+
+def register_reader(
+    name: str,
+    recognise: Callable[[bytes], bool],
+    read: Callable[[bytes], Iterable[Lattice]],
+) -> None:
+    """Add a format. Both functions get the file's bytes. Yours are tried before the built-in."""
+    _registered[name] = Format(
+        lambda source: recognise(source.content), lambda source: read(source.content)
+    )
+
+
+@cache
+def _load_plugins() -> None:
+    for point in entry_points(group="spacy_ocrfix.readers"):
+        reader = point.load()
+        register_reader(point.name, reader.recognise, reader.read)
+
+
+def formats() -> dict[str, Format]:
+    _load_plugins()
+    return {**_registered, **{k: v for k, v in _BUILT_IN.items() if k not in _registered}}
+
+
+def check_format(name: str | None) -> None:
+    if name is not None and name not in formats():
+        raise OcrfixError(f"there is no format named {name}: choose from {', '.join(formats())}")
+
+
+def format_of(source: Source) -> str:
+    """The format that was asked for, or else the one that the content shows."""
+    check_format(source.format)
+    return source.format or next(name for name, one in formats().items() if one.recognise(source))
+
+
+def read_source(source: Source) -> Iterator[Lattice]:
+    """A lattice for each page, record or row. Errors name the source."""
+    try:
+        name = format_of(source)
+        if not source.content and name != "text":
+            return
+        for number, item in enumerate(formats()[name].read(source), 1):
+            lattice = item.lattice() if isinstance(item, Page) else item
+            if len(lattice.text) > MAX_LINE_CHARACTERS and (long := _LONG_LINE.search(lattice.text)):
+                line = lattice.text.count("\n", 0, long.start()) + 1
+                raise OcrfixError(f"line {line}: longer than {MAX_LINE_CHARACTERS:,} characters")
+            stem = Path(source.name).stem
+            lattice.meta.setdefault("id", stem if number == 1 else f"{stem}#{number}")
+            lattice.meta.setdefault("source", source.name)
+            if source.content:
+                yield lattice
+    except MALFORMED as error:
+        raise OcrfixError(f"{source.name}: {cause_of(error)}") from None
+
+
+def read_lattices(
+    path: Path, format: str | None = None, encoding: str | None = None, column: str | None = None
+) -> Iterator[Lattice]:
+    return read_source(Source.of_file(path, format, encoding, column))

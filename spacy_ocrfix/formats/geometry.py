@@ -86,13 +86,15 @@ def _continues(previous: Line, line: Line) -> bool:
     return next_top - bottom < 2.5 * size and next_start < end and start < next_end
 
 
-def reading_order(boxes: Sequence[Box], vertical: bool | None = None) -> list[int]:
+def mostly_vertical(boxes: Sequence[Box]) -> bool:
+    return sum((box[3] - box[1]) - (box[2] - box[0]) for box in boxes) > 0
+
+
+def reading_order(boxes: Sequence[Box]) -> list[int]:
     """Order lines by cutting the page at its gaps, columns before rows."""
     if not boxes:
         return []
-    if vertical is None:
-        lengths = [(b[3] - b[1]) - (b[2] - b[0]) for b in boxes]
-        vertical = sum(lengths) > 0
+    vertical = mostly_vertical(boxes)
     turned = [upright(box, vertical) for box in boxes]
     size = median(box[3] - box[1] for box in turned)
     order: list[int] = []

@@ -18,6 +18,7 @@ from .xml import at_line
 
 _LINES = {"ocr_line", "ocr_header", "ocr_caption", "ocr_textfloat", "ocrx_line"}
 _QUOTED = re.compile(r'"[^"]*"')
+_CHARACTER = re.compile(r"x_bboxes (\d{1,6}) (\d{1,6}) (\d{1,6}) (\d{1,6}); x_conf (\S+)")
 _RATING = 5  # Tesseract writes 100 - 5 * cost
 _STRAY_CANDIDATE = re.compile(r"(?<=>)[<&](?=</span>)")
 
@@ -90,7 +91,8 @@ def _box(properties: dict[str, list[str]], name: str) -> Box | None:
 
 
 def _certainty(rating: str) -> float:
-    return math.exp((score(rating, 100) - 1) * 100 / _RATING)
+    value = float(rating)
+    return math.exp(((value if 0 <= value <= 100 else 100 * score(rating, 100)) - 100) / _RATING)
 
 
 def _add_word(page: Page, word: Any, vertical: bool) -> None:
@@ -111,7 +113,11 @@ def _add_word(page: Page, word: Any, vertical: bool) -> None:
         name = child.get("id", "")
         if name.startswith("lstm_choices"):
             (characters[-1][1] if characters else _new(groups)).extend(_choices(child))
-        elif "x_bboxes" in child.get("title", "") and not len(child):
+        elif (usual := _CHARACTER.fullmatch(title := child.get("title", ""))) and not len(child):
+            left, top, right, bottom, rating = usual.groups()
+            own_box: Box | None = float(left), float(top), float(right), float(bottom)
+            characters.append((child, [(child.text or "", _certainty(rating))], own_box))
+        elif "x_bboxes" in title and not len(child):
             own = _properties(child)
             certainty = _certainty(own["x_conf"][0]) if "x_conf" in own else UNKNOWN
             characters.append((child, [(child.text or "", certainty)], _box(own, "x_bboxes")))
@@ -151,9 +157,9 @@ def _new(groups: list[Candidates]) -> Candidates:
 
 def _choices(group: Any) -> Candidates:
     return [
-        (choice.text, _certainty(choice.get("title", "").removeprefix("x_confs")))
+        (text, _certainty(title[len("x_confs") :]))
         for choice in group
-        if choice.text and choice.get("title")
+        if (text := choice.text) and (title := choice.get("title"))
     ]
 
 

@@ -3,35 +3,32 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from ..characters import compose_voicing
 from ..errors import MALFORMED, OcrfixError, cause_of
 from ..lattice import UNKNOWN, Lattice, Layout, Line, Segment, code_points
 from .geometry import find_blocks_and_ruby, is_tall
 from .page import box_of, score
-from .source import MAX_CANDIDATES, Source, check_nesting, parse_json
+from .source import MAX_CANDIDATES, Source, check_nesting
 
 FORMAT_VERSION = 1
-_VALUE = re.compile(r"\S")
 
 
 def recognise(source: Source) -> bool:
-    first = source.json[0] if isinstance(source.json, list) and source.json else source.json
-    return isinstance(first, dict) and ("lines" in first or "text" in first)
+    return source.has_keys("lines", "text")
 
 
 def read(source: Source) -> Iterator[Lattice]:
-    text, at = source.text, 0
-    while start := _VALUE.search(text, at):
-        value, at = parse_json(text, start.start())
+    for value, start in source.json_values():
         for record in value if isinstance(value, list) else [value]:
             try:
                 lattice = _lattice(record)
             except MALFORMED as error:
-                line = text.count("\n", 0, start.start()) + 1
+                line = source.text.count("\n", 0, start) + 1
                 raise OcrfixError(f"record at line {line}: {cause_of(error)}") from None
             yield lattice
 
@@ -73,10 +70,14 @@ def _segment(fields: dict[str, Any]) -> Segment:
         if isinstance(candidate, str):
             text, probability = candidate, UNKNOWN
         elif isinstance(candidate, list) and len(candidate) == 2 and isinstance(candidate[0], str):
-            text, probability = candidate[0], score(candidate[1])
+            text, probability = candidate
+            if type(probability) is not float or not 0 <= probability <= 1:
+                probability = score(probability)
         else:
             raise OcrfixError("a candidate is a string or [string, probability]")
         candidates.append((compose_voicing(text) if len(text) > 1 else text, probability))
+    if len(fields) == 1:
+        return Segment(candidates)
     start = fields.get("start")
     return Segment(
         candidates,
@@ -92,3 +93,29 @@ def _typed(value: Any, kind: type, name: str) -> Any:
         wanted = {str: "a string", list: "a list", dict: "an object", int: "a whole number"}[kind]
         raise OcrfixError(f"{name} must be {wanted}, not {json.dumps(value)[:30]}")
     return value
+
+
+def to_record(lattice: Lattice) -> dict[str, Any]:
+    """The record that reads back as this lattice."""
+    record = {"ocrfix_version": FORMAT_VERSION, **lattice.meta}
+    if lattice.engine:
+        record["engine"] = lattice.engine
+    known = (lattice.probabilities, lattice.word_confidences, lattice.boxes)
+    plain = all(np.isnan(column).all() for column in known) and len(lattice.probabilities) == len(lattice)
+    if plain and set(lattice.layouts) <= {Layout()} and (lattice.spans >= 0).all():
+        return record | {"text": lattice.text}
+    lines = [
+        {**layout._asdict(), "segments": list(map(_segment_record, segments))}
+        for segments, layout in lattice.lines()
+    ]
+    return record | {"lines": lines}
+
+
+def _segment_record(segment: Segment) -> dict[str, Any]:
+    candidates = [[text, float(f"{p:.6g}")] if p >= 0 else text for text, p in segment.candidates]
+    record: dict[str, Any] = {"candidates": candidates, "start": segment.start, "width": segment.width}
+    if segment.box:
+        record["box"] = [round(side, 4) for side in segment.box]
+    if segment.word_confidence >= 0:
+        record["word_confidence"] = round(segment.word_confidence, 6)
+    return record

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ..characters import JAPANESE, compose_voicing
-from ..errors import OcrfixError
+from ..errors import MALFORMED, OcrfixError, cause_of
 from ..lattice import UNKNOWN, Box, Lattice, Layout, Line, Segment
-from .geometry import find_blocks_and_ruby, is_tall, slice_box
+from .geometry import find_blocks_and_ruby, is_tall, mostly_vertical, reading_order, slice_box
 from .source import MAX_CANDIDATES
 
 _JAPANESE = re.compile(f"[{JAPANESE}]")
@@ -23,7 +24,16 @@ class Slot(NamedTuple):
     start: int
     end: int
     element: Any
-    attribute: str | None = None  # None: the element's own text
+    attribute: str | None = None  # None: the element's own text; "": its tail
+
+
+class Fragment(NamedTuple):
+    """A line or a part of one, as engines with no notion of a page give it."""
+
+    text: str
+    box: Box | None
+    confidence: float = UNKNOWN
+    parts: Sequence[Fragment] = ()
 
 
 class Page:
@@ -78,6 +88,19 @@ class Page:
             self._segments = []
             self.offset += 1
 
+    def add_loose_lines(self, lines: Sequence[Fragment]) -> None:
+        """Lines in no useful order, which their boxes put right."""
+        lines = [line for line in lines if line.text.strip()]
+        boxes = [line.box for line in lines if line.box]
+        vertical = mostly_vertical(boxes)
+        for index in reading_order(boxes) if len(boxes) == len(lines) else range(len(lines)):
+            text, box, _, parts = lines[index]
+            for part in parts or [lines[index]]:
+                if len(part.text) > 1:
+                    self.start_word(part.text)
+                self.add_text(*part[:3])
+            self.end_line(box, vertical=vertical if len(text) == 1 else None)
+
     def lattice(self) -> Lattice:
         self.end_line()
         lines = find_blocks_and_ruby(self.lines)
@@ -105,3 +128,29 @@ def box_of(numbers: Iterable[Any]) -> Box | None:
     if len(values) % 2 or len(values) < 4 or not all(abs(value) < 1e9 for value in values):
         raise OcrfixError(f"{str(values)[:60]} is not a box")
     return min(values[::2]), min(values[1::2]), max(values[::2]), max(values[1::2])
+
+
+def box_of_points(points: Any) -> Box | None:
+    """From pairs, from objects with `x` and `y` (of which zeros may be left out), or flat."""
+    flat: list[Any] = []
+    for point in points or ():
+        if isinstance(point, dict):
+            flat += point.get("x") or 0, point.get("y") or 0
+        else:
+            flat += point if isinstance(point, list | tuple) else [point]
+    return box_of(flat)
+
+
+def sized_box(left: Any, top: Any, width: Any, height: Any) -> Box | None:
+    if None in (left, top, width, height):
+        return None
+    return box_of((left, top, float(left) + float(width), float(top) + float(height)))
+
+
+@contextmanager
+def at_place(place: str) -> Iterator[None]:
+    """Errors inside say where in the file they arose."""
+    try:
+        yield
+    except MALFORMED as error:
+        raise OcrfixError(f"{place}: {cause_of(error)}") from None

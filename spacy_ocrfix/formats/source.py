@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import json
+import os
 import re
+import sys
+from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,8 +15,8 @@ from typing import Any
 
 from lxml import etree
 
-from ..errors import OcrfixError
-from .decoding import decode
+from ..errors import OcrfixError, cause_of
+from ..decoding import decode
 
 MAX_FILE_BYTES = 2**30
 MAX_LINE_CHARACTERS = 4_000_000
@@ -22,6 +26,9 @@ MAX_NESTING = 256  # libxml2's own limit, to which JSON is held too
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _ROOT = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\[]|\[.*?\])*>)", re.S | re.I)
 _TAG = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)[\s>/]")
+_JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*(?:[\[{"]|\]\s*$|null\b))')
+_VALUE = re.compile(r"\S")
+_TOO_DEEP = f"nested more than {MAX_NESTING} deep"
 
 
 @dataclass
@@ -30,19 +37,23 @@ class Source:
 
     name: str
     content: bytes
+    format: str | None = None
     encoding: str | None = None
     column: str | None = None
 
     @classmethod
-    def of_file(cls, path: Path, encoding: str | None = None, column: str | None = None) -> Source:
+    def of_file(cls, path: Path, *options: str | None) -> Source:
+        """`-` is standard input. The options are the format, the encoding and the column."""
         try:
-            with path.open("rb") as file:
-                check_size(path.stat().st_size)
-                content = file.read(MAX_FILE_BYTES + 1) if not path.is_file() else file.read()
+            with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
+                regular = str(path) != "-" and path.is_file()
+                too_large = regular and path.stat().st_size > MAX_FILE_BYTES
+                content = b"" if too_large else file.read(-1 if regular else MAX_FILE_BYTES + 1)
         except OSError as error:
-            raise OcrfixError(str(error.strerror)) from None
-        check_size(len(content))
-        return cls(str(path), content, encoding, column)
+            raise OcrfixError(f"{path}: {error.strerror}") from None
+        if too_large or len(content) > MAX_FILE_BYTES:
+            raise OcrfixError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20:,} MiB")
+        return cls(os.fsencode(path).decode("utf-8", "replace"), content, *options)
 
     @property
     def suffix(self) -> str:
@@ -79,23 +90,33 @@ class Source:
         return root
 
     @cached_property
-    def looks_like_json(self) -> bool:
-        """True for the start of an object, or of an array as OCR engines write them."""
-        start = re.match(r'\s*(\{\s*["}]|\[\s*(?:[\[{"]|\]\s*$|null\b))', self.text)
-        return bool(start)
-
-    @cached_property
     def json(self) -> Any:
-        """The first JSON value, or None if the text does not start with one."""
-        return parse_json(self.text, len(self.text) - len(self.text.lstrip()))[0] if self.looks_like_json else None
+        """The first JSON value, or None if the text does not start as OCR engines' JSON does."""
+        start = _JSON_START.match(self.text)
+        if not start and not (self.suffix in (".json", ".jsonl") and self.text.strip()):
+            return None
+        try:
+            return parse_json(self.text, len(self.text) - len(self.text.lstrip()))[0]
+        except OcrfixError:
+            if self.suffix == ".txt" and not (start and start[1].endswith('"')):
+                return None  # prose may start with brackets
+            raise
 
+    def json_values(self) -> Iterator[tuple[Any, int]]:
+        """Every JSON value in the file, one after another, and the offset at which it starts."""
+        at = 0
+        while start := _VALUE.search(self.text, at):
+            value, at = parse_json(self.text, start.start())
+            yield value, start.start()
 
-_TOO_DEEP = f"nested more than {MAX_NESTING} deep"
+    def has_keys(self, *keys: str) -> bool:
+        """Whether the first JSON object has one of these."""
+        first = self.json[0] if isinstance(self.json, list) and self.json else self.json
+        return isinstance(first, dict) and any(key in first for key in keys)
 
-
-def check_size(size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        raise OcrfixError(f"larger than the limit of {MAX_FILE_BYTES // 2**20:,} MiB: split it")
+    def json_objects(self) -> Iterator[Any]:
+        for value, _ in self.json_values():
+            yield from value if isinstance(value, list) else [value]
 
 
 def parse_json(text: str, start: int = 0) -> tuple[Any, int]:
@@ -111,6 +132,8 @@ def parse_json(text: str, start: int = 0) -> tuple[Any, int]:
         place = f"line {error.lineno}, column {error.colno}"
         cause = "the file ends too soon" if error.pos >= len(text.rstrip()) else error.msg
         raise OcrfixError(f"{place}: not valid JSON ({cause.removesuffix(' at')})") from None
+    except ValueError as error:  # such as a number of thousands of digits
+        raise OcrfixError(cause_of(error)) from None
     except RecursionError:
         raise OcrfixError(f"line {text.count(chr(10), 0, start) + 1}: {_TOO_DEEP}") from None
 

@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 from lxml import etree
 from rapidfuzz.distance import Levenshtein
 
 from ..edits import Edit, pieces_after
-from ..errors import MALFORMED, OcrfixError, cause_of
-from .page import Page, Slot
+from .page import Page, Slot, at_place
 from .source import Source
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _VOID = {"meta", "link", "br", "img", "hr"}
 
 
-@contextmanager
-def at_line(element: Any) -> Iterator[None]:
-    """Errors inside say at which line of the file the element starts."""
-    try:
-        yield
-    except MALFORMED as error:
-        raise OcrfixError(f"line {element.sourceline}: {cause_of(error)}") from None
+def at_line(element: Any) -> AbstractContextManager[None]:
+    return at_place(f"line {element.sourceline}")
 
 
 def local_name(element: Any) -> str:

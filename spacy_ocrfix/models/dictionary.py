@@ -13,6 +13,13 @@ TOKEN = np.dtype(
     [("left", "<u2"), ("right", "<u2"), ("pos", "<u2"), ("cost", "<i2"), ("rest", "<u4", 2)]
 )
 _HEADER_BYTES, _NAME_BYTES = 72, 32
+# UniDic knows punctuation and digits at full width only.
+WIDENED = {ord(char): ord(char) + 0xFEE0 for char in "0123456789()[]{},.!?:;%&+-/=<>*#@"}
+WIDENED |= {ord("~"): ord("〜"), ord('"'): ord("”")}
+
+
+def dictionary_form(text: str) -> str:
+    return text.translate(WIDENED)
 
 
 class Lexicon:
@@ -25,16 +32,31 @@ class Lexicon:
         self.units = content[_HEADER_BYTES:tokens_at].view("<i4")  # base and check by turns
         self.tokens = content[tokens_at : tokens_at + token_bytes].view(TOKEN)
 
-    def lookup(self, word: str) -> range:
-        """The indexes of the tokens spelled this way."""
-        base = int(self.units[0])
-        for label in [*(byte + 1 for byte in word.encode()), 0]:
-            unit = 2 * (base + label)
-            if unit >= len(self.units) or self.units[unit + 1] != base:
-                return range(0)
-            base = int(self.units[unit])
-        first, count = divmod(-base - 1, 256)
+    @property
+    def root(self) -> int:
+        return int(self.units[0])
+
+    def _step(self, state: int, label: int) -> int | None:
+        unit = 2 * (state + label)
+        fits = unit < len(self.units) and self.units[unit + 1] == state
+        return int(self.units[unit]) if fits else None
+
+    def follow(self, state: int, text: str) -> int | None:
+        """The state after these characters, or None if no word goes on so."""
+        for byte in text.encode():
+            if (after := self._step(state, byte + 1)) is None:
+                return None
+            state = after
+        return state
+
+    def tokens_at(self, state: int) -> range:
+        """The indexes of the tokens that end here."""
+        first, count = divmod(-(self._step(state, 0) or -1) - 1, 256)
         return range(first, first + count)
+
+    def lookup(self, word: str) -> range:
+        state = self.follow(self.root, word)
+        return range(0) if state is None else self.tokens_at(state)
 
 
 class Dictionary:

@@ -77,6 +77,11 @@ class ErrorModel:
         ids[older[known]] = self.alphabet.encode("".join(older_forms().values()))[known]
         return ids
 
+    @cached_property
+    def split_keys(self) -> np.ndarray:
+        """Each split as one sorted number, and a last one that matches nothing."""
+        return np.append(self.split_ids.astype(np.int64) @ [1 << 32, 1 << 16, 1], 1 << 62)
+
     def likeness(self, read: np.ndarray, printed: np.ndarray) -> np.ndarray:
         """log P(printed | misread as `read`) / P(printed), pair by pair, for any pair at all."""
         printed = np.where(printed < len(self.printed_vectors), printed, UNKNOWN)

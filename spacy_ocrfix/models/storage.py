@@ -23,6 +23,7 @@ from ..errors import OcrfixError
 _MARK = b"OCRFIX\r\n"
 _PREFIX = struct.Struct("<8sII")
 _ALIGNMENT = 64
+_REMEDY = "reinstall spacy_ocrfix, or rebuild a model of your own with `ocrfix train`"
 
 
 def save_arrays(
@@ -54,26 +55,33 @@ def write_whole(path: Path, content: bytes) -> None:
         os.replace(draft, path)
 
 
+def read_prefix(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(_PREFIX.size)
+    except OSError as error:
+        raise OcrfixError(f"{path}: {error.strerror}: {_REMEDY}") from None
+
+
 def load_arrays(
     path: Path, kind: str, version: int
 ) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
     """The read-only arrays and the metadata."""
-    remedy = "reinstall spacy_ocrfix, or rebuild a model of your own with `ocrfix train`"
     try:
         with path.open("rb") as file:
             mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         mark, length, checksum = _PREFIX.unpack_from(mapped)
     except OSError as error:
-        raise OcrfixError(f"{path}: {error.strerror}: {remedy}") from None
+        raise OcrfixError(f"{path}: {error.strerror}: {_REMEDY}") from None
     except (ValueError, struct.error):
-        raise OcrfixError(f"{path}: the file is cut short: {remedy}") from None
+        raise OcrfixError(f"{path}: the file is cut short: {_REMEDY}") from None
     if mark != _MARK or zlib.crc32(memoryview(mapped)[_PREFIX.size :]) != checksum:
-        raise OcrfixError(f"{path}: the file is damaged: {remedy}")
+        raise OcrfixError(f"{path}: the file is damaged: {_REMEDY}")
     body = _PREFIX.size + length
     try:
         header = json.loads(mapped[_PREFIX.size : body])
     except ValueError:
-        raise OcrfixError(f"{path}: the file is damaged: {remedy}") from None
+        raise OcrfixError(f"{path}: the file is damaged: {_REMEDY}") from None
     if (header["kind"], header["version"]) != (kind, version):
         raise OcrfixError(
             f"{path}: it holds {header['kind']} version {header['version']}, and this release "

@@ -29,10 +29,12 @@ class Passage:
     span: tuple[int, int]  # in the lattice's text
     engine: str | None
     style: Style
+    opens: bool  # whether it is the first, so that its first gap is its own
     starts: np.ndarray  # from here on, a row for each position
     ends: np.ndarray
     read: np.ndarray
     modern: np.ndarray  # what the language model scores where the character read is kept
+    codes: np.ndarray  # the same as code points, with 0 for a break and at the end
     rules: np.ndarray
     lines: np.ndarray
     confidences: np.ndarray
@@ -78,7 +80,8 @@ def read_passages(
             read[read < UNKNOWN] = UNKNOWN
             modern = alphabet.encode(style.modern)[shown].clip(UNKNOWN)
             breaks = lines.breaks(at, modern, language)
-            yield _assemble((start, end), lattice.engine, style, at, read, modern, breaks, lines, evidence)
+            span = start, end
+            yield _assemble(span, lattice.engine, style, at, read, modern, breaks, lines, evidence)
 
 
 def _cuts(text: str) -> Iterator[tuple[int, int]]:
@@ -156,6 +159,7 @@ def _assemble(
     read[added] = modern[added] = BREAK
     read[-1] = modern[-1] = BREAK if breaks[-1] else WILDCARD
     rules = style.rules[at - span[0]]
+    codes = code_points(style.modern)[at - span[0]] * ~added
     foreign = bool((style.rules & Rule.LOCKED).all())
     rules[added | (read == UNKNOWN) | foreign] |= np.uint8(Rule.LOCKED)
 
@@ -180,10 +184,12 @@ def _assemble(
         span=span,
         engine=engine,
         style=style,
+        opens=not span[0],
         starts=starts,
         ends=at + 1,
         read=read,
         modern=modern,
+        codes=codes,
         rules=rules,
         lines=lines.numbers[at],
         confidences=column(evidence.confidences),

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ..characters import fold
+from ..measures import differing_runs
 from ..models.alphabet import BREAK, NOTHING, Alphabet
 from ..models.misreading import ErrorModel
 from ..search.passage import Passage
@@ -35,15 +36,6 @@ class Answer:
         return Levenshtein.distance(read, truth) - Levenshtein.distance(edited, truth)
 
 
-def wrong_runs(read: list[int], printed: list[int]) -> Iterator[tuple[int, int, int, int]]:
-    """The maximal ranges that differ: start and end in `read`, and then in `printed`."""
-    source = target = 0
-    for block in Levenshtein.editops(read, printed).as_matching_blocks():
-        if (source, target) != (block.a, block.b):
-            yield source, block.a, target, block.b
-        source, target = block.a + block.size, block.b + block.size
-
-
 def align(
     passages: Sequence[Passage], truth: str, alphabet: Alphabet, errors: ErrorModel | None
 ) -> list[Answer]:
@@ -56,7 +48,7 @@ def align(
     places = np.flatnonzero(real)
     read, printed = every[real].tolist(), alphabet.encode(fold(truth)).tolist()
     changes: dict[int, list[int]] = {}
-    for start, end, first, last in wrong_runs(read, printed):
+    for start, end, first, last in differing_runs(read, printed):
         at = start
         for was_read, was_printed in _pair_off(read[start:end], printed[first:last], errors):
             if was_read != NOTHING:

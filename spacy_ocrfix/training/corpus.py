@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import lzma
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +10,7 @@ import numpy as np
 
 from ..characters import fold
 from ..errors import OcrfixError
-from ..formats.decoding import decode
+from ..decoding import read_text
 from ..lattice import code_points
 from ..models.alphabet import RESERVED
 from ..models.language import MAX_ALPHABET
@@ -37,7 +36,7 @@ def as_part(paragraphs: Iterable[str], weight: float = 1.0) -> Part:
     return Part("\n" + "\n".join(distinct) + "\n", weight)
 
 
-def read_corpus(path: Path, weights: Mapping[str, float]) -> Corpus:
+def read_corpus(path: Path, weights: Mapping[str, float], hold_out: bool) -> Corpus:
     """A file, or the .txt and .txt.xz files below a folder. Weights go by name, less suffixes."""
     files = [path] if path.is_file() else sorted([*path.rglob("*.txt"), *path.rglob("*.txt.xz")])
     if not files:
@@ -47,20 +46,13 @@ def read_corpus(path: Path, weights: Mapping[str, float]) -> Corpus:
         raise OcrfixError(f"{path}: a weight is given for {unknown[0]}, but no file has that name")
     corpus = Corpus([], [])
     for file, name in zip(files, names, strict=True):
-        documents = _read(file).split("\n\n")
+        documents = read_text(file).split("\n\n")
         every = max(len(documents) // _MOST_HELD_OUT, _HOLD_OUT_EVERY)
-        corpus.held_out.extend(documents[every - 1 :: every])
-        del documents[every - 1 :: every]
+        if hold_out:
+            corpus.held_out.extend(documents[every - 1 :: every])
+            del documents[every - 1 :: every]
         corpus.parts.append(as_part("\n".join(documents).splitlines(), weights.get(name, 1.0)))
     return corpus
-
-
-def _read(file: Path) -> str:
-    try:
-        content = file.read_bytes()
-        return decode(lzma.decompress(content) if file.suffix == ".xz" else content)
-    except (OSError, lzma.LZMAError, OcrfixError) as error:
-        raise OcrfixError(f"{file}: {error}") from None
 
 
 def choose_alphabet(parts: list[Part]) -> str:

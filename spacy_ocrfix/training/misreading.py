@@ -21,6 +21,7 @@ from .alignment import Answer
 from .fitting import descend, new_optimizer, untrained
 
 _RANK, _HIDDEN, _BATCH = 62, 384, 512
+_SHRINKAGE = 40.0  # of each character's own correction
 _OFFER_WEIGHT = 0.25  # of the engine's other candidates, as evidence of likeness
 
 Splits = dict[tuple[int, int, int], float]
@@ -38,6 +39,10 @@ class Tally:
 
     def __add__(self, other: Tally) -> Tally:
         return Tally(**{name: own + getattr(other, name) for name, own in vars(self).items()})
+
+    def add(self, other: Tally) -> None:
+        for name, own in vars(self).items():
+            own.update(getattr(other, name))
 
     def count(self, passage: Passage, answer: Answer, engines: Iterable[int]) -> None:
         read, printed = passage.read.tolist(), answer.printed.tolist()
@@ -178,6 +183,3 @@ def _fit_likeness(
     printed = np.hstack([vectors[:printable, _RANK:], np.ones((printable, 1))])
     read[BREAK : WILDCARD + 1] = printed[: WILDCARD + 1] = 0
     return read.astype(np.float32), printed.astype(np.float32)
-
-
-_SHRINKAGE = 40.0

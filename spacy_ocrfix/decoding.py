@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import lzma
 import re
+from pathlib import Path
 
-from ..characters import compose_voicing
-from ..errors import OcrfixError
+from .characters import compose_voicing
+from .errors import OcrfixError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +23,17 @@ _UNMARKED = ("cp932", "euc_jis_2004", "utf-16-le", "utf-16-be")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _EVERYDAY = re.compile("[\t-\r -~、-ヿ！-～]")
 _SAMPLE = 20_000
+
+
+def read_text(path: Path) -> str:
+    """A text file, perhaps compressed with xz. Errors name it."""
+    try:
+        content = path.read_bytes()
+        return decode(lzma.decompress(content) if path.suffix == ".xz" else content)
+    except OSError as error:
+        raise OcrfixError(f"{path}: {error.strerror}") from None
+    except (lzma.LZMAError, OcrfixError) as error:
+        raise OcrfixError(f"{path}: {error}") from None
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:

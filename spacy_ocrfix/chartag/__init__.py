@@ -1,0 +1,1 @@
+"""Fukushima's character tags, and the addresses and word lists that they match."""

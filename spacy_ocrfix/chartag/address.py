@@ -1,0 +1,210 @@
+"""Reads addresses: where one may stand, which place it names, how surely, and what to mend."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..characters import fold
+from ..edits import Edit
+from ..lattice import Lattice
+from ..models.bundle import Model
+from ..models.network import log_odds
+from .costs import Costs
+from .gazetteer import SAME_IN_PLACES, Gazetteer
+from .matcher import Chain, Matcher, Piece, Sightings, Trust, edits_of
+from .strip import Strip, Strips
+from .table import same_forms
+
+_DIGIT = "[0-9０-９]"
+_KANJI_NUMBER = "[一二三四五六七八九十〇百千]+"
+_DASH = "[-‐−－ー―]"
+_POSTAL_CODE = re.compile(
+    rf"(?<!{_DIGIT})(?<!{_DASH})({_DIGIT}{{3}}){_DASH}({_DIGIT}{{4}})(?!{_DIGIT}|{_DASH})"
+    rf"|〒\s*({_DIGIT}{{3}})({_DIGIT}{{4}})?(?!{_DIGIT})"
+)
+# In running text an address has a house number after it, or a label or a postal code before it.
+_HOUSE_NUMBER = re.compile(
+    rf"(?<=[^\s\d第!-~、。]) ?(?:{_DIGIT}+ ?(?:丁目|番地|番 ?{_DIGIT}|{_DASH}{_DIGIT})"
+    rf"|{_KANJI_NUMBER}(?:丁目|番地))"
+)
+_LABEL = re.compile(rf"〒\s*[\d\s‐−－ー-]{{3,9}}|(?:住所|所在地|本籍地?)[\s:：]+")
+_UNIT = re.compile("[都道府県市区郡町村]")
+_NUMBER_AHEAD = re.compile(rf"\s*(?:{_DIGIT}|[①-⑳]|{_KANJI_NUMBER}(?:丁目|番|の|ノ|{_DASH})|[大小]?字|$)")
+# What a valid address may hold between the names that Japan Post lists.
+_FILLER = re.compile(
+    r"[大小]?字|(?<=[一-鿿])[ケヶがノの之](?=[一-鿿])"
+    r"|(?<=区)[^区\d]{1,24}(?:[上下][るル]|[東西]入[るル]?|[上下東西]側)"
+)
+_SUFFIXES = "都道府県市区郡町村"
+_REACH, _LONGEST_FIELD, _MOST_ALTERNATIVES = 32, 160, 4
+
+
+class Tuning(NamedTuple):
+    """In nats, fitted by benchmarks/fit_addresses.py."""
+
+    misread: float = 2.0
+    lost: float = 4.0
+    added: float = 4.0
+    run: float = 0.7
+    error_rate: float = 0.2
+    least_error_rate: float = 0.02
+    least_gain: float = 0.0
+    loose_start: float = 2.0  # for an address that does not open its field
+    loose_end: float = 4.0  # for one that no number follows
+    whole_code: float = 6.0
+    code_prefix: float = 4.0
+    # A logistic model on `Reading.signs`.
+    calibration: tuple[float, ...] = (0.0, 1.0, 0.0, 0.0, 0.0, 0.0)
+
+
+@dataclass
+class Reading:
+    """The places that a strip may name, the likeliest first."""
+
+    strip: Strip
+    sightings: Sightings
+    chains: list[Chain]
+    groups: list[int]
+    shares: np.ndarray
+    pieces: list[Piece]  # of the first
+    signs: list[float]
+    postal_code: str
+
+
+class Address(NamedTuple):
+    record: dict[str, Any]
+    edits: list[Edit]
+
+
+class AddressReader:
+    def __init__(self, gazetteer: Gazetteer, model: Model, tuning: Tuning | None = None) -> None:
+        self.gazetteer, self.tuning = gazetteer, tuning or Tuning()
+        costs = Costs.of_channel(*self.tuning[:4])
+        self._matcher = Matcher(gazetteer.table, costs, same_forms(SAME_IN_PLACES), model)
+
+    def in_field(self, lattice: Lattice, min_confidence: float) -> list[Address]:
+        reading = self.read(lattice, Strips(lattice).between(0, _LONGEST_FIELD), True)
+        return [self._address(reading, min_confidence)] if reading else []
+
+    def in_text(self, lattice: Lattice, min_confidence: float) -> list[Address]:
+        strips, found, done = Strips(lattice), [], 0
+        for start, end in likely_places(lattice.text):
+            if end <= done + 2:
+                continue
+            reading = self.read(lattice, strips.between(max(start, done), end), False)
+            if reading:
+                record, edits = address = self._address(reading, min_confidence)
+                near = record["end"] >= end - 8 or record["start"] <= start + 2
+                misread = sum(len(piece.text) for piece in reading.pieces)
+                if near and record["town"] and record["start"] >= done:
+                    named = len(self._matcher.words(reading.chains[0])) > 1
+                    if named and 3 * misread <= record["end"] - record["start"]:
+                        found.append(address)
+                        done = record["end"]
+        return found
+
+    def read(self, lattice: Lattice, strip: Strip, whole_field: bool) -> Reading | None:
+        tuning, text = self.tuning, lattice.text
+        start, end = int(strip.offsets[0]), int(strip.offsets[-1])
+        written = _POSTAL_CODE.search(text, max(start - 12, 0), end)
+        code = re.sub(r"\D", "", fold(str(lattice.meta.get("postal_code") or "")))
+        code = code or (fold("".join(filter(None, written.groups()))) if written else "")
+        openings, closings = np.zeros((2, len(strip.ruler)))
+        if whole_field and not strip.overlapping:
+            first = written.end() if written and written.start() < start + 4 else start
+            openings += tuning.loose_start * (strip.ruler > strip.ruler[strip.offsets <= first].max())
+        if not strip.overlapping:
+            for filler in _FILLER.finditer(text, start, end):
+                strip.pass_over(*filler.span())
+            numbered = [bool(_NUMBER_AHEAD.match(text, at)) for at in strip.offsets.tolist()]
+            closings += tuning.loose_end * ~np.array(numbered)
+        sightings = self._matcher.sight(strip, Trust(*tuning[4:7]))
+        margin = 7 + tuning.whole_code * bool(code)
+        chains = self._matcher.chains(strip, sightings, (openings, closings), margin=margin, ceiling=2)
+        if not chains:
+            return None
+        groups = [self.gazetteer.table.group(chain.steps[-1][1]) for chain in chains]
+        costs = np.array([chain.cost for chain in chains])
+        if len(code) in (3, 7):
+            costs -= [self._code_bonus(group, code) for group in groups]
+        order = np.argsort(costs, kind="stable")
+        chains, groups = [chains[n] for n in order], [groups[n] for n in order]
+        shares = np.exp(costs.min() - costs[order])
+        shares /= shares.sum() + math.exp(min(costs.min(), 30))  # or it is no address at all
+        pieces = list(self._matcher.pieces(strip, sightings, chains[0]))
+        town = [step for step in chains[0].steps if step[1] == chains[0].steps[-1][1]]
+        signs = [
+            1.0,
+            float(log_odds(shares[0], 1e-4)),
+            1 - len(town) / len(self.gazetteer.table.text(town[0][1])),
+            math.log1p(len(pieces)),
+            float(closings[chains[0].last] > 0),
+            float(not self.gazetteer.place(groups[0])[2]),
+        ]
+        return Reading(strip, sightings, chains, groups, shares, pieces, signs, code)
+
+    def _code_bonus(self, group: int, code: str) -> float:
+        own = self.gazetteer.postal_codes(group)
+        if code in own:
+            return self.tuning.whole_code
+        return self.tuning.code_prefix * any(one[:3] == code[:3] for one in own)
+
+    def _describe(self, group: int, code: str) -> dict[str, Any]:
+        codes = self.gazetteer.postal_codes(group)
+        fitting = [one for one in codes if one.startswith(code)] or codes
+        place = zip(("prefecture", "city", "town"), self.gazetteer.place(group), strict=True)
+        return {**dict(place), "postal_code": fitting[0] if fitting else None}
+
+    def _address(self, reading: Reading, min_confidence: float) -> Address:
+        strip, best = reading.strip, reading.chains[0]
+        odds = float(np.dot(self.tuning.calibration, reading.signs))
+        confidence = 1 / (1 + math.exp(-odds))
+        rest = (1 - confidence) / max(1 - float(reading.shares[0]), 1e-9)
+        others = zip(reading.groups[1 : _MOST_ALTERNATIVES + 1], reading.shares[1:].tolist(), strict=False)
+        ink = strip.ink(best.first, best.last) or [int(strip.offsets[best.first])]
+        record = {
+            "start": min(ink[0], len(strip.text)),
+            "end": min(ink[-1] + 1, len(strip.text)),
+            **self._describe(reading.groups[0], reading.postal_code),
+            "confidence": round(confidence, 4),
+            "accepted": confidence >= min_confidence,
+            "inferred": [
+                {"start": piece.offsets[0] if piece.offsets else piece.at, "text": piece.text}
+                for piece in reading.pieces
+                if piece.text
+            ],
+            "alternatives": [
+                self._describe(group, reading.postal_code) | {"confidence": round(share * min(rest, 1), 4)}
+                for group, share in others
+            ],
+        }
+        misread = [piece for piece in reading.pieces if _was_misread(piece, reading, record)]
+        return Address(record, edits_of(misread, strip.text, confidence) if record["accepted"] else [])
+
+
+def _was_misread(piece: Piece, reading: Reading, record: dict[str, Any]) -> bool:
+    """Or else it may be how the writer put it: a name cut short, an older one, a number."""
+    read = "".join(reading.strip.text[at] for at in piece.offsets)
+    if reading.strip.overlapping:
+        return True
+    if re.search(_DIGIT, piece.text) or (re.search(_DIGIT, read) and piece.offsets[-1] + 1 >= record["end"]):
+        return False
+    if piece.gain is not None:
+        return True
+    noisy = any(other.gain is not None for other in reading.pieces) or not re.fullmatch("[ぁ-ヿ一-鿿々]*", read)
+    if not read or not piece.text:
+        return noisy and record["start"] < piece.at < record["end"] and piece.text[-1:] not in tuple(_SUFFIXES)
+    return noisy or (len(read) == len(piece.text) and not _UNIT.search(read))
+
+
+def likely_places(text: str) -> Iterator[tuple[int, int]]:
+    """Ranges of running text that may hold an address, in order."""
+    ranges = [(max(n.start() - _REACH, 0), n.start() + 4) for n in _HOUSE_NUMBER.finditer(text)]
+    ranges += [(label.end(), label.end() + _REACH) for label in _LABEL.finditer(text)]
+    return (one for one in sorted(ranges, key=lambda one: one[1]) if _UNIT.search(text, *one))

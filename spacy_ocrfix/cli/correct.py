@@ -1,0 +1,112 @@
+"""`ocrfix correct`."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import timedelta
+from itertools import chain
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from ..errors import OcrfixError
+from ..formats import check_format
+from ..formats.walk import input_files
+from ..output import WRITERS, diff
+from ..runs.folder import open_folder, output_names
+from ..runs.job import Job
+from ..runs.run import Run
+from ..runs.workers import FORKS, dask_workers, local_workers
+from . import options
+
+
+def correct(
+    paths: Annotated[list[Path], typer.Argument(help="Files, folders, or - for standard input.", readable=False)],
+    to: Annotated[str, typer.Option(help=f"One of {', '.join(WRITERS)}.")] = "text",
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="A folder to mirror the input in. A run into it resumes."),
+    ] = None,
+    config: options.Config = "default",
+    lexicon: options.Lexicon = None,
+    min_confidence: options.MinConfidence = None,
+    format: options.Format = None,
+    encoding: options.Encoding = None,
+    column: options.Column = None,
+    jobs: Annotated[int, typer.Option("-j", "--jobs", min=1, help="Worker processes.")] = 1,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+) -> None:
+    """Correct OCR files, and print the documents in order or write them to a folder."""
+    if to not in WRITERS:
+        raise OcrfixError(f"--to {to}: choose from {', '.join(WRITERS)}")
+    check_format(format)
+    if output and any(path.is_dir() and path.resolve() == output.resolve() for path in paths):
+        raise OcrfixError(f"{output} is an input: choose another folder with -o")
+    inputs = list(input_files(paths, output))
+    files = [file for file, _ in inputs]
+    names = output_names(inputs, output, WRITERS[to].suffix) if output else []
+    if not output and to == "same" and len(files) > 1:
+        raise OcrfixError("--to same gives a file for each input: name a folder with -o")
+    if not output and to == "docbin" and sys.stdout.isatty():
+        raise OcrfixError("--to docbin is binary: redirect it, or name a folder with -o")
+    jobs = max(min(jobs, len(files)), 1)
+    nlp = options.pipeline(config, lexicon, min_confidence)
+    job = Job.of(nlp, to, with_state=bool(scheduler) or (jobs > 1 and not FORKS))
+    with ExitStack() as stack:
+        workers = stack.enter_context(dask_workers(job, scheduler) if scheduler else local_workers(job, jobs))
+        on_file = stack.enter_context(_progress(files, shown=bool(output)))
+        run = Run(job, workers, (format, encoding, column), on_file)
+        if output:
+            run.into(stack.enter_context(open_folder(output)), files, names)
+        else:
+            _print(run, files, to)
+    if output:
+        options.say(f"{len(files):,} files: {run.up_to_date:,} up to date, {run.failed:,} skipped as bad")
+        for line in run.summary.lines():
+            options.say(line)
+    raise typer.Exit(int(run.failed > 0))
+
+
+def _print(run: Run, files: Sequence[Path], to: str) -> None:
+    colour = to == "diff" and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    parts = run.parts(files)
+    first = next(parts, None)
+    if first is None and run.failed:
+        return
+    for chunk in WRITERS[to].join(chain([] if first is None else [first], parts)):
+        sys.stdout.buffer.write(diff.coloured(chunk) if colour else chunk)
+        sys.stdout.buffer.flush()
+
+
+def _size(file: Path) -> int:
+    with suppress(OSError):
+        return file.stat().st_size + 1
+    return 1
+
+
+@contextmanager
+def _progress(files: Sequence[Path], shown: bool) -> Iterator[Callable[[Path, str | None], None]]:
+    """A bar on a terminal; in a log, a line every half minute."""
+    console, done, logged = Console(stderr=True), 0, time.monotonic()
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=console, transient=True, disable=not (shown and console.is_terminal)) as bar:
+        task = bar.add_task("", total=sum(map(_size, files)) if shown else None)
+
+        def on_file(file: Path, error: str | None) -> None:
+            nonlocal done, logged
+            done += 1
+            if error:
+                options.complain(error)
+            bar.update(task, advance=_size(file), description=f"{done:,} of {len(files):,} files")
+            if shown and bar.disable and time.monotonic() > logged + 30:
+                logged, left = time.monotonic(), timedelta(seconds=bar.tasks[0].time_remaining or 0)
+                options.say(f"{bar.tasks[0].description}, {left} left")
+
+        yield on_file

@@ -1,0 +1,100 @@
+"""Options that several commands have, and the pipeline that they describe."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from spacy.language import Language
+
+from ..components.base import Component
+from ..components.corrector import Corrector
+from ..components.lexicon import LexiconMatcher
+from ..errors import OcrfixError
+from ..models.bundle import Model
+from ..pipeline import CONFIGS, load
+
+Config = Annotated[
+    str, typer.Option(help=f"One of {', '.join(CONFIGS)}; a config file; or a pipeline's folder.")
+]
+Lexicon = Annotated[
+    Path | None, typer.Option(help="A word list: a term a line, or CSV with a count.")
+]
+MinConfidence = Annotated[
+    float | None, typer.Option(min=0, max=1, help="Make only edits that are this sure.")
+]
+Format = Annotated[str | None, typer.Option("--from", help="The input's format, if not as it looks.")]
+Encoding = Annotated[str | None, typer.Option(help="The input's encoding, if not as it looks.")]
+Column = Annotated[str | None, typer.Option(help="The column of a CSV or TSV file: name or number.")]
+PipelineFolder = Annotated[Path, typer.Option("-o", "--output", help="The pipeline folder to write.")]
+
+
+def say(message: str) -> None:
+    """To standard error. Names and text come from users' files, and must not drive the terminal."""
+    print(re.sub("[\x00-\x1f\x7f-\x9f]", "\ufffd", message), file=sys.stderr, flush=True)
+
+
+def complain(message: str) -> None:
+    say(f"ocrfix: {message}")
+
+
+def pipeline(config: str, lexicon: Path | None = None, min_confidence: float | None = None) -> Language:
+    """Ready to run. The commands report offsets in the text as read, so nothing rewrites it."""
+    nlp = load(config)
+    factories = [nlp.get_pipe_meta(name).factory for name in nlp.pipe_names]
+    for name in nlp.pipe_names[factories.index("ocrfix_rewrite") :] if "ocrfix_rewrite" in factories else ():
+        nlp.remove_pipe(name)
+    if lexicon and "ocrfix_lexicon" not in factories:
+        if "ocrfix_detector" in factories and "ocrfix_corrector" not in factories:
+            raise OcrfixError(f"{config} changes nothing, so it has no use for --lexicon")
+        nlp.add_pipe("ocrfix_lexicon")
+    general = any(isinstance(component, Corrector) for _, component in nlp.pipeline)
+    model = model_of(nlp, config)
+    for name, component in nlp.pipeline:
+        settings: dict[str, str | float] = {}
+        if lexicon and isinstance(component, LexiconMatcher):
+            settings["path"], component.ocr_model = str(lexicon), model
+            component.forget(str(lexicon))
+        if min_confidence is not None and hasattr(component, "min_confidence"):
+            own = component.min_confidence if general and not isinstance(component, Corrector) else 0
+            settings["min_confidence"] = max(min_confidence, own)
+        for key, value in settings.items():
+            setattr(component, key, value)
+            nlp.get_pipe_config(name)[key] = value
+        if isinstance(component, Component):
+            component.prepare()
+    return nlp
+
+
+def model_of(nlp: Language, config: str) -> Model:
+    for _, component in nlp.pipeline:
+        if isinstance(component, Component):
+            return component.ocr_model
+    raise OcrfixError(f"{config}: it has no component of spacy_ocrfix")
+
+
+def check_free(folder: Path) -> None:
+    """Before training, not after it. Only an earlier pipeline is replaced."""
+    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        if not any(folder.glob("ocrfix_model_*")) or folder.resolve() in (Path.cwd(), *Path.cwd().parents):
+            raise OcrfixError(f"{folder}: it exists and is not a pipeline trained by this command")
+
+
+def save_pipeline(nlp: Language, model: Model, folder: Path) -> None:
+    """With this model in all of its components; whole, or not at all."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".ocrfix-") as scratch:
+        for _, component in nlp.components:
+            if isinstance(component, Component):
+                component.ocr_model = model
+                model = component.ocr_model
+        nlp.to_disk(draft := Path(scratch, "new"))
+        if folder.exists():
+            os.replace(folder, Path(scratch, "old"))
+        os.replace(draft, folder)
+    say(f"Saved. Use it with: ocrfix correct --config {folder}")

@@ -1,0 +1,129 @@
+"""What the components share: a model, settings that name files, and saving both."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import srsly
+from spacy.pipeline import Pipe
+
+from ..decoding import read_text
+from ..errors import OcrfixError
+from ..models.bundle import FILES, SHIPPED, Model, load_model
+from ..models.storage import write_whole
+
+FORMAT_VERSION = 1
+_STATE = "state.msgpack"
+_scratch: list[tempfile.TemporaryDirectory[str]] = []  # lives as long as the process
+
+
+class Component(Pipe):
+    """Files are read at first use, and saved with the component, so a saved pipeline does not
+    need the paths that its config names. The shipped model is not saved."""
+
+    def __init__(self, name: str, model: str | None) -> None:
+        self.name = name
+        self._model_folder = model
+        self._model: Model | None = None
+        self._texts: dict[str, str] = {}
+
+    @property
+    def ocr_model(self) -> Model:
+        """Not `model`, which spaCy takes for a thinc network."""
+        if self._model is None:
+            self._model = load_model(self._model_folder)
+        return self._model
+
+    @ocr_model.setter
+    def ocr_model(self, model: Model) -> None:
+        if model.folder is None:
+            model.save(folder := _scratch_folder())
+            model = load_model(folder)
+        self._model = model
+
+    def paths(self) -> list[str]:
+        """The files that the settings name."""
+        return []
+
+    def prepare(self) -> None:
+        """Load what is needed now, so that a bad file comes to light before any document."""
+        self.ocr_model  # noqa: B018
+
+    def text_at(self, path: str) -> str:
+        if path not in self._texts:
+            self._texts[path] = read_text(Path(path))
+        return self._texts[path]
+
+    def forget(self, path: str) -> None:
+        """Read the file again, though a saved pipeline may hold an older copy."""
+        self._texts.pop(path, None)
+
+    def fingerprint(self) -> list[str]:
+        """All that results depend on, besides the config."""
+        return [self.ocr_model.fingerprint, *map(self.text_at, self.paths())]
+
+    def _own_files(self) -> dict[str, bytes]:
+        folder = self.ocr_model.folder or SHIPPED
+        return {} if folder == SHIPPED.resolve() else {n: (folder / n).read_bytes() for n in FILES}
+
+    def _state(self, model: Any) -> bytes:
+        texts = {path: self.text_at(path) for path in self.paths()}
+        return srsly.msgpack_dumps({"version": FORMAT_VERSION, "texts": texts, "model": model})
+
+    def _restore(self, content: bytes) -> Any:
+        try:
+            state = srsly.msgpack_loads(content)
+            version, texts, model = state["version"], state["texts"], state["model"]
+        except (ValueError, KeyError, TypeError):
+            raise OcrfixError(f"the saved state of {self.name} is damaged") from None
+        if version != FORMAT_VERSION:
+            raise OcrfixError(
+                f"{self.name} was saved in format version {version}, and this release reads "
+                f"version {FORMAT_VERSION}: upgrade spacy_ocrfix"
+            )
+        self._texts = texts
+        return model
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return self._state(self._own_files())
+
+    def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> Component:
+        files = self._restore(content)
+        folder = _scratch_folder() if files else SHIPPED
+        for name in FILES if files else ():
+            write_whole(folder / name, files[name])
+        self._model = load_model(folder)
+        return self
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        """Within a pipeline's folder, components that share a model share one copy of it."""
+        path, folder = Path(path), None
+        if files := self._own_files():
+            shared = (path.parent / "config.cfg").exists()
+            folder = f"../ocrfix_model_{self.ocr_model.fingerprint}" if shared else "model"
+            path.mkdir(parents=True, exist_ok=True)
+            for name, content in files.items():
+                write_whole(path / folder / name, content)
+        write_whole(path / _STATE, self._state(folder))
+
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
+        try:
+            folder = self._restore((Path(path) / _STATE).read_bytes())
+        except OSError as error:
+            raise OcrfixError(f"{error.filename}: {error.strerror}") from None
+        self._model = load_model(folder and Path(path) / folder)
+        return self
+
+
+def _scratch_folder() -> Path:
+    _scratch.append(tempfile.TemporaryDirectory(prefix="ocrfix-"))
+    return Path(_scratch[-1].name)
+
+
+def check_probability(name: str, value: float) -> float:
+    if not 0 <= value <= 1:
+        raise OcrfixError(f"{name} must be from 0 to 1, not {value}")
+    return value

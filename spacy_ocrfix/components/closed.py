@@ -1,0 +1,36 @@
+"""What the components for closed languages share: a sure match outranks the general corrector."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from spacy.tokens import Doc
+
+from ..errors import OcrfixError
+from ..extensions import set_edits, set_spans, store
+
+_SCOPES = ("text", "field")
+
+
+def check_scope(scope: str) -> str:
+    if scope not in _SCOPES:
+        raise OcrfixError(f"scope must be {' or '.join(_SCOPES)}, not {scope}")
+    return scope
+
+
+def set_matches(
+    doc: Doc,
+    source: str,
+    name: str,
+    matches: Sequence[Any],
+    label: str,
+    claims: Sequence[tuple[int, int]],
+) -> None:
+    """Each match has a `record` and `edits`. A span's label is the record's kind, or `label`."""
+    records = [match.record for match in matches]
+    store(doc, name, records)
+    ranges = [(one["start"], one["end"], one.get("kind", label)) for one in records]
+    set_spans(doc, f"ocr_{name}", [one for one in ranges if one[0] < one[1]])
+    if matches or "ocr_corrections" not in doc.spans:
+        set_edits(doc, source, [edit for match in matches for edit in match.edits], claims)

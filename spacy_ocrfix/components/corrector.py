@@ -1,0 +1,103 @@
+"""`ocrfix_corrector`: decides on edits, and writes them beside the text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from ..errors import OcrfixError
+from ..extensions import CORRECTOR, lattice_of, set_edits, set_spans, store
+from ..search.decide import Decision, decide, other_readings
+from .base import Component, check_probability
+from .parsing import ParsingComponent
+from .scorer import truth_of
+
+
+@Language.factory(
+    "ocrfix_corrector",
+    assigns=[
+        "doc._.ocr_corrected",
+        "doc._.ocr_edits",
+        "doc._.ocr_offers",
+        "doc._.ocr_nbest",
+        "token._.ocr_corrected",
+        "doc.spans",
+    ],
+    default_config={
+        "model": None,
+        "min_confidence": 0.5,
+        "nbest": 5,
+        "grammar": None,
+        "sentence_final": True,
+        "scorer": {"@scorers": "spacy_ocrfix.CharacterScorer.v1"},
+    },
+    default_score_weights={
+        "ocr_errors_removed": 1.0,
+        "ocr_cer_before": None,
+        "ocr_cer_after": None,
+        "ocr_helpful": None,
+        "ocr_harmful": None,
+    },
+)
+def make_corrector(
+    nlp: Language,
+    name: str,
+    model: str | None,
+    min_confidence: float,
+    nbest: int,
+    grammar: str | None,
+    sentence_final: bool,
+    scorer: Callable | None,
+) -> Corrector:
+    corrector = Corrector(name, model, grammar, sentence_final)
+    corrector.min_confidence = check_probability("min_confidence", min_confidence)
+    if nbest < 1:
+        raise OcrfixError(f"nbest must be at least 1, not {nbest}")
+    corrector.nbest, corrector.scorer = nbest, scorer
+    return corrector
+
+
+class Corrector(ParsingComponent):
+    min_confidence: float
+    nbest: int
+    scorer: Callable | None
+
+    def __call__(self, doc: Doc) -> Doc:
+        self.set_annotations(doc, decide(self._judge, lattice_of(doc), self.min_confidence))
+        return doc
+
+    def set_annotations(self, doc: Doc, decision: Decision) -> None:
+        set_edits(doc, CORRECTOR, decision.edits)
+        store(doc, "offers", list(map(tuple, decision.offers)))
+        readings = other_readings(decision, self.nbest)
+        store(doc, "nbest", [(score, list(map(tuple, edits))) for score, edits in readings])
+        store(doc, "bunsetsu", decision.bunsetsu)
+        set_spans(doc, "bunsetsu", decision.bunsetsu)
+
+    def initialize(
+        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Any = None
+    ) -> None:
+        """Adapt the model to the examples, for every component of `nlp` that shares it.
+
+        Examples with no errors in them teach nothing, and leave the model as it is.
+        """
+        from ..training.adaptation import adapt_to_pairs
+        from ..training.pairs import Pair
+
+        pairs = []
+        for example in get_examples():
+            lattice = example.reference._.ocr_lattice
+            if lattice is None or lattice.text != example.predicted.text:
+                lattice = lattice_of(example.predicted)
+            pairs.append(Pair(lattice, truth_of(example)))
+        if all(pair.lattice.text == pair.truth for pair in pairs):
+            return
+        old = self.ocr_model
+        self.ocr_model = adapt_to_pairs(old, pairs, lambda step: None)
+        for _, component in nlp.components if nlp else ():
+            if isinstance(component, Component) and component.ocr_model is old:
+                component.ocr_model = self.ocr_model

@@ -1,0 +1,59 @@
+"""`ocrfix_detector`: says where the text was misread, and changes nothing."""
+
+from __future__ import annotations
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from ..errors import OcrfixError
+from ..extensions import lattice_of, set_spans, store
+from ..search.suspect import Suspicions, suspect
+from .base import check_probability
+from .parsing import ParsingComponent
+
+_METHODS = ("combined", "atsumi")
+
+
+@Language.factory(
+    "ocrfix_detector",
+    assigns=["doc._.ocr_suspicion", "token._.ocr_suspicion", "doc._.ocr_shortlist", "doc.spans"],
+    default_config={
+        "model": None,
+        "method": "combined",
+        "shortlist_threshold": 0.1,
+        "grammar": None,
+        "sentence_final": True,
+    },
+)
+def make_detector(
+    nlp: Language,
+    name: str,
+    model: str | None,
+    method: str,
+    shortlist_threshold: float,
+    grammar: str | None,
+    sentence_final: bool,
+) -> Detector:
+    if method not in _METHODS:
+        raise OcrfixError(f"method must be {' or '.join(_METHODS)}, not {method}")
+    detector = Detector(name, model, grammar, sentence_final)
+    detector.method = method
+    detector.shortlist_threshold = check_probability("shortlist_threshold", shortlist_threshold)
+    return detector
+
+
+class Detector(ParsingComponent):
+    method: str
+    shortlist_threshold: float
+
+    def __call__(self, doc: Doc) -> Doc:
+        atsumi = self.method == "atsumi"
+        found = suspect(self._judge, lattice_of(doc), atsumi, self.shortlist_threshold)
+        self.set_annotations(doc, found)
+        return doc
+
+    def set_annotations(self, doc: Doc, found: Suspicions) -> None:
+        store(doc, "suspicion", found.scores.astype("<f4").tobytes())
+        store(doc, "shortlist", found.shortlists)
+        store(doc, "flags", found.flags)
+        set_spans(doc, "ocr_flags", found.flags)

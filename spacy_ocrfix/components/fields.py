@@ -1,0 +1,69 @@
+"""`ocrfix_fields`: finds and mends form fields by grammar."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from spacy.language import Language
+from spacy.tokens import Doc, Span
+
+from ..errors import OcrfixError
+from ..characters import fold
+from ..extensions import lattice_of
+from ..grammar import Grammar, Nearest, classify
+from ..grammar.checks import CHECKS
+from ..grammar.fields import SHIPPED_FIELDS, FieldKind, find_fields
+from .base import Component
+from .closed import set_matches
+
+
+@Language.factory(
+    "ocrfix_fields",
+    assigns=["doc.spans", "span._.ocr_field", "doc._.ocr_edits"],
+    default_config={"kinds": list(SHIPPED_FIELDS), "grammars": {}},
+)
+def make_fields(nlp: Language, name: str, kinds: list[str], grammars: dict[str, str]) -> FieldFinder:
+    if unknown := sorted(set(kinds) - set(SHIPPED_FIELDS)):
+        raise OcrfixError(f"no field is named {unknown[0]}: choose from {', '.join(SHIPPED_FIELDS)}")
+    finder = FieldFinder(name, None)
+    finder.kinds, finder.grammars = kinds, grammars
+    return finder
+
+
+@lru_cache(maxsize=64)
+def _kind(name: str, text: str | None) -> FieldKind:
+    if text is None:
+        return FieldKind(name, Grammar.from_file(SHIPPED_FIELDS[name]), CHECKS.get(name))
+    return FieldKind(name, Grammar.from_text(text), None)
+
+
+class FieldFinder(Component):
+    kinds: list[str]
+    grammars: dict[str, str]
+
+    def paths(self) -> list[str]:
+        return list(self.grammars.values())
+
+    def prepare(self) -> None:
+        self._kinds()
+
+    def _kinds(self) -> dict[str, FieldKind]:
+        kinds = {name: _kind(name, None) for name in self.kinds}
+        for name, path in self.grammars.items():
+            text = self.text_at(path)
+            try:
+                kinds[name] = _kind(name, text)
+            except OcrfixError as error:
+                raise OcrfixError(f"{path}: {error}") from None
+        return kinds
+
+    def __call__(self, doc: Doc) -> Doc:
+        fields = find_fields(lattice_of(doc), self._kinds())
+        claims = [(field.record["start"], field.record["end"]) for field in fields]
+        set_matches(doc, "fields", "fields", fields, "", claims)
+        return doc
+
+    def classify(self, span: Span | Doc | str) -> Nearest:
+        """The kind of field whose grammar is nearest to the whole span."""
+        grammars = {name: kind.grammar for name, kind in self._kinds().items()}
+        return classify(grammars, fold(span if isinstance(span, str) else span.text))

@@ -1,0 +1,98 @@
+"""`ocrfix_lexicon`: matches a user's word list, and the document's own confident words."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from ..chartag.lexicon import FIELD, PERSONAL, TEXT, Term, TermReader, Weights, confident_words
+from ..chartag.wordlist import read_terms
+from ..errors import OcrfixError
+from ..extensions import lattice_of
+from ..lattice import Lattice
+from ..models.bundle import Model
+from ..search.judge import searcher_for
+from .base import Component, check_probability
+from .closed import check_scope, set_matches
+
+
+@Language.factory(
+    "ocrfix_lexicon",
+    assigns=["doc.spans", "span._.ocr_term", "doc._.ocr_edits"],
+    default_config={
+        "model": None,
+        "path": None,
+        "scope": "text",
+        "personal": True,
+        "min_confidence": 0.6,
+    },
+)
+def make_lexicon(
+    nlp: Language,
+    name: str,
+    model: str | None,
+    path: str | None,
+    scope: str,
+    personal: bool,
+    min_confidence: float,
+) -> LexiconMatcher:
+    matcher = LexiconMatcher(name, model)
+    matcher.path, matcher.scope, matcher.personal = path, check_scope(scope), personal
+    matcher.min_confidence = check_probability("min_confidence", min_confidence)
+    return matcher
+
+
+@lru_cache(maxsize=2)
+def _reader(text: str, is_table: bool, model: Model, weights: Weights) -> TermReader:
+    return TermReader(read_terms(text, is_table), model, weights)
+
+
+class LexiconMatcher(Component):
+    path: str | None
+    scope: str
+    personal: bool
+    min_confidence: float
+
+    def paths(self) -> list[str]:
+        return [self.path] if self.path else []
+
+    def prepare(self) -> None:
+        if self.path or self.scope == "field":
+            self._listed()
+
+    def _listed(self) -> TermReader:
+        if not self.path:
+            raise OcrfixError("names are matched against a word list: give one with --lexicon")
+        model, text = self.ocr_model, self.text_at(self.path)
+        is_table = self.path.lower().removesuffix(".xz").endswith((".csv", ".tsv"))
+        try:
+            return _reader(text, is_table, model, FIELD if self.scope == "field" else TEXT)
+        except OcrfixError as error:
+            raise OcrfixError(f"{self.path}: {error}") from None
+
+    def __call__(self, doc: Doc) -> Doc:
+        lattice = lattice_of(doc)
+        if self.scope == "field":
+            terms = self._listed().in_field(lattice, self.min_confidence)
+        else:
+            terms = self._in_text(lattice)
+        claims = [(term.record["start"], term.record["end"]) for term in terms]
+        set_matches(doc, "lexicon", "terms", terms, "TERM", claims)
+        return doc
+
+    def _in_text(self, lattice: Lattice) -> list[Term]:
+        doubt = np.zeros(len(lattice.text), np.float32)
+        for draft in searcher_for(self.ocr_model).search(lattice).drafts:
+            real = draft.passage.codes > 0
+            doubt[draft.passage.starts[real]] = 1 - draft.keeps[1::2][real]
+        terms = self._listed().in_text(lattice, doubt, self.min_confidence) if self.path else []
+        if self.personal and (words := confident_words(lattice.text, doubt)):
+            taken = {at for term in terms for at in range(term.record["start"], term.record["end"])}
+            own = TermReader(words, self.ocr_model, PERSONAL)
+            for term in own.in_text(lattice, doubt, self.min_confidence):
+                if term.edits and taken.isdisjoint(range(term.record["start"], term.record["end"])):
+                    terms.append(term)
+        return sorted(terms, key=lambda term: term.record["start"])

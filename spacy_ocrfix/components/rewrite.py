@@ -1,0 +1,70 @@
+"""`ocrfix_rewrite`: makes a new Doc of the corrected text, for the components that follow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from spacy.language import Language
+from spacy.pipeline import Pipe
+from spacy.tokens import Doc
+
+from ..extensions import store, text_of
+
+
+@Language.factory(
+    "ocrfix_rewrite",
+    assigns=["token._.ocr_source", "doc._.ocr_original"],
+    requires=["doc._.ocr_edits"],
+    retokenizes=True,
+)
+def make_rewrite(nlp: Language, name: str) -> Rewrite:
+    return Rewrite(nlp, name)
+
+
+class Rewrite(Pipe):
+    def __init__(self, nlp: Language, name: str) -> None:
+        self.nlp, self.name = nlp, name
+
+    def __call__(self, doc: Doc) -> Doc:
+        new = self.nlp.make_doc(doc._.ocr_corrected)
+        # Ours, and the values of token and span extensions, are keyed by offsets in the old text.
+        new.user_data = {key: value for key, value in doc.user_data.items() if _lasts(key)}
+        new._context, new.cats = doc._context, dict(doc.cats)
+        text, edits = text_of(doc), doc._.ocr_edits
+        unchanged = np.arange(len(text))[:, None] + [0, 1]
+        sources, risks, done = [], [], 0
+        suspicion = doc._.ocr_suspicion
+        for edit in edits:
+            size = len(edit.after)
+            own = np.tile(edit[:2], (size, 1))
+            if size == len(edit.before):
+                own = unchanged[edit.start : edit.end]
+            sources += unchanged[done : edit.start], own
+            risks += (suspicion or [])[done : edit.start] + [1 - edit.confidence] * size
+            done = edit.end
+        store(new, "source", np.concatenate([*sources, unchanged[done:]]).astype("<i4").tobytes())
+        store(new, "original", text)
+        if suspicion is not None:
+            store(new, "suspicion", np.array(risks + suspicion[done:], "<f4").tobytes())
+        return new
+
+    # It has no state, but spaCy's tools expect these of a component.
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return b""
+
+    def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> Rewrite:
+        return self
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        Path(path).mkdir(parents=True, exist_ok=True)
+
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Rewrite:
+        return self
+
+
+def _lasts(key: object) -> bool:
+    if isinstance(key, tuple) and key[:1] == ("._.",):
+        return key[2] is None
+    return key == "ocrfix.truth" or not str(key).startswith("ocrfix.")

@@ -1,0 +1,40 @@
+"""Finds the OCR files below a folder."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from . import TRUTH_SUFFIX, image
+
+
+def input_files(paths: Iterable[Path], skipped: Path | None = None) -> Iterator[tuple[Path, Path]]:
+    """Each file, and its path below the folder that was named, in order of name.
+
+    A folder's hidden files and true texts are left out, and so are scans that have OCR output
+    of the same name beside them, and the folder `skipped`.
+    """
+    for path in paths:
+        if path.is_dir():
+            seen = {os.path.realpath(skipped)} if skipped else set()
+            yield from ((file, file.relative_to(path)) for file in _walk(path, seen))
+        else:
+            yield path, Path("stdin" if str(path) == "-" else path.name)
+
+
+def _walk(folder: Path, seen: set[str]) -> Iterator[Path]:
+    seen.add(os.path.realpath(folder))
+    try:
+        names = sorted(name for name in os.listdir(folder) if not name.startswith("."))
+    except OSError:
+        yield folder  # reading it will name the cause
+        return
+    entries = [folder / name for name in names if not name.endswith(TRUTH_SUFFIX)]
+    already_read = {entry.stem for entry in entries if entry.suffix.lower() not in image.SUFFIXES}
+    for entry in entries:
+        if entry.is_dir():
+            if os.path.realpath(entry) not in seen:
+                yield from _walk(entry, seen)
+        elif entry.suffix.lower() not in image.SUFFIXES or entry.stem not in already_read:
+            yield entry

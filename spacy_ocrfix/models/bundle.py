@@ -1,0 +1,92 @@
+"""A whole model: a folder of four files."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
+
+from ..errors import OcrfixError
+from .cloze import ClozeModel
+from .language import LanguageModel
+from .misreading import ErrorModel
+from .network import Network
+from .storage import load_arrays, read_prefix, save_arrays
+
+SHIPPED = Path(__file__).parents[1] / "data"
+FILES = ("language.bin", "cloze.bin", "errors.bin", "networks.bin")
+_KIND, _VERSION = "networks", 1
+_NAMES = ("doubt", "weights", "judge", "suspicion")
+
+
+@dataclass
+class Networks:
+    doubt: Network  # signs → whether a character is lost before a position, and whether it is wrong
+    weights: Network  # signs → what each trait of a candidate is worth at that slot
+    judge: Network  # all the evidence on an edit → whether it helps, does nothing or harms
+    suspicion: Network  # all the evidence on a position → whether it was misread
+    sharpness: float  # the language model's weight
+
+    @classmethod
+    def load(cls, path: Path) -> Networks:
+        arrays, meta = load_arrays(path, _KIND, _VERSION)
+        return cls(**{name: Network.from_arrays(arrays, name) for name in _NAMES}, **meta)
+
+    def save(self, path: Path) -> None:
+        arrays = {k: v for name in _NAMES for k, v in getattr(self, name).to_arrays(name).items()}
+        save_arrays(path, _KIND, _VERSION, arrays, {"sharpness": self.sharpness})
+
+
+@dataclass(eq=False)
+class Model:
+    language: LanguageModel
+    cloze: ClozeModel
+    errors: ErrorModel
+    networks: Networks
+    folder: Path | None = None  # None until it has been saved and loaded
+
+    def save(self, folder: Path) -> None:
+        parts = (self.language, self.cloze, self.errors, self.networks)
+        for part, name in zip(parts, FILES, strict=True):
+            part.save(folder / name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process maps the same files."""
+        return load_model, (self.folder,)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.folder) if self.folder else ""
+
+
+_loaded: WeakValueDictionary[tuple[Path, str], Model] = WeakValueDictionary()
+
+
+def load_model(folder: str | Path | None = None) -> Model:
+    """The shipped model by default. All who ask for the same files share one."""
+    folder = Path(folder or SHIPPED).resolve()
+    key = folder, fingerprint(folder)
+    model = _loaded.get(key)
+    if model is None:
+        language, cloze, errors, networks = (folder / name for name in FILES)
+        model = Model(
+            LanguageModel.load(language),
+            ClozeModel.load(cloze),
+            ErrorModel.load(errors),
+            Networks.load(networks),
+            folder,
+        )
+        if not model.errors.characters.startswith(model.language.alphabet.characters) or len(
+            model.errors.printed_vectors
+        ) != len(model.language.alphabet):
+            raise OcrfixError(f"{folder}: its files belong to different models")
+        _loaded[key] = model
+    return model
+
+
+def fingerprint(folder: Path) -> str:
+    """Tells models apart by their files' checksums, without reading them."""
+    return hashlib.sha256(b"".join(read_prefix(folder / name) for name in FILES)).hexdigest()[:12]

@@ -1,0 +1,42 @@
+"""`--to jsonl`: a record for each document."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from spacy.tokens import Doc
+
+from ..extensions import stored, suspicion_array
+from ..formats.source import Source
+
+
+def record_of(doc: Doc) -> dict[str, Any]:
+    """The input's own keys are carried through. A list is empty if no component wrote it."""
+    lattice, suspicion = doc._.ocr_lattice, suspicion_array(doc)
+    return {
+        "id": None,
+        "source": None,
+        **lattice.meta,
+        "text": lattice.text,
+        "corrected": doc._.ocr_corrected,
+        "edits": [edit._asdict() for edit in doc._.ocr_edits],
+        "suspicion": [] if suspicion is None else np.round(suspicion.astype(float), 4).tolist(),
+        "shortlist": [place._asdict() for place in doc._.ocr_shortlist],
+        "bunsetsu": stored(doc, "bunsetsu", []),
+        **{name: stored(doc, name, []) for name in ("addresses", "fields", "terms")},
+        "flags": [{"start": a, "end": b, "kind": kind} for a, b, kind in stored(doc, "flags", [])],
+    }
+
+
+def part(source: Source, docs: Iterator[Doc]) -> bytes:
+    return b"".join(line_of(record_of(doc)) for doc in docs)
+
+
+def line_of(record: dict[str, Any]) -> bytes:
+    line = json.dumps(record, ensure_ascii=False, separators=(",", ":"))
+    for separator in "\x85\u2028\u2029":  # some readers take these for line ends
+        line = line.replace(separator, f"\\u{ord(separator):04x}")
+    return line.encode() + b"\n"

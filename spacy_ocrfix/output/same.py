@@ -1,0 +1,32 @@
+"""`--to same`: the input's own format, with the corrections in place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from spacy.tokens import Doc
+
+from ..edits import apply_edits
+from ..errors import OcrfixError
+from ..formats import alto, format_of, hocr, ndlocr, pagexml, table, xml
+from ..formats.source import Source
+
+_XML = {"hocr": hocr.pages, "alto": alto.pages, "page": pagexml.pages, "ndlocr": ndlocr.pages}
+
+
+def part(source: Source, docs: Iterator[Doc]) -> bytes:
+    edits = [doc._.ocr_edits for doc in docs]
+    if not source.content:
+        return b""
+    name = format_of(source)
+    if name in _XML:
+        return xml.write_back(source, _XML[name](source), edits)
+    if name == "csv":
+        return table.write_back(source, edits)
+    if name == "text":
+        text = apply_edits(source.text, edits[0])
+        return (text.replace("\n", "\r\n") if b"\r\n" in source.content else text).encode()
+    raise OcrfixError(
+        f"{source.name}: {name} cannot be written back, only {', '.join(_XML)}, csv and text: "
+        "use --to jsonl"
+    )

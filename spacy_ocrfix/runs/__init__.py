@@ -1,0 +1,1 @@
+"""Runs over many files: the work on one, the workers, the output folder and the summary."""

@@ -1,0 +1,77 @@
+"""The work on one input, in a form that can be sent to any worker."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.util import load_model_from_config
+from thinc.api import Config
+
+from .. import __version__
+from ..components.base import Component
+from ..errors import OcrfixError
+from ..formats import read_source
+from ..formats.source import Source
+from ..output import WRITERS
+from ..pipeline import make_doc
+from .summary import Summary
+
+_pipelines: dict[str, Language] = {}  # of this process, by fingerprint
+
+
+class Outcome(NamedTuple):
+    part: bytes
+    summary: Summary
+    error: str | None = None
+
+
+@dataclass
+class Job:
+    """A pipeline and a writer. It carries the pipeline's state, so workers need none of its files."""
+
+    fingerprint: str
+    writer: str
+    config: str = field(repr=False)
+    state: dict[str, bytes] = field(repr=False)
+
+    @classmethod
+    def of(cls, nlp: Language, writer: str, with_state: bool) -> Job:
+        config, digest = nlp.config.to_str(), hashlib.sha256()
+        parts = [__version__, writer, config, *nlp.pipe_names]
+        parts += [part for _, c in nlp.pipeline if isinstance(c, Component) for part in c.fingerprint()]
+        for part in parts:
+            digest.update(part.encode() + b"\0")
+        _pipelines[digest.hexdigest()] = nlp
+        savers = [(name, getattr(c, "to_bytes", None)) for name, c in nlp.pipeline if with_state]
+        state = {name: save(exclude=["vocab"]) for name, save in savers if save}
+        return cls(digest.hexdigest(), writer, config, state)
+
+    def _pipeline(self) -> Language:
+        if self.fingerprint not in _pipelines:
+            nlp = load_model_from_config(Config().from_str(self.config), auto_fill=True)
+            for name, state in self.state.items():
+                nlp.get_pipe(name).from_bytes(state, exclude=["vocab"])  # type: ignore[attr-defined]
+            nlp.max_length = 2**30
+            _pipelines.clear()
+            _pipelines[self.fingerprint] = nlp
+        return _pipelines[self.fingerprint]
+
+    def run(self, source: Source) -> Outcome:
+        nlp, summary = self._pipeline(), Summary()
+
+        def docs() -> Iterator[Doc]:
+            for lattice in read_source(source):
+                summary.count(doc := nlp(make_doc(nlp, lattice)))
+                yield doc
+
+        try:
+            return Outcome(WRITERS[self.writer].part(source, docs()), summary)
+        except (ValueError, MemoryError) as error:
+            cause = " ".join(str(error).split()) or "out of memory"
+            named = isinstance(error, OcrfixError) and cause.startswith(source.name)
+            return Outcome(b"", Summary(), cause if named else f"{source.name}: {cause}")

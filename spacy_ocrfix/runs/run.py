@@ -1,0 +1,63 @@
+"""Takes inputs through the workers in order, with only a few in memory at a time."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from ..errors import OcrfixError
+from ..formats.source import Source
+from ..output import WRITERS
+from .folder import OutputFolder, stamp_of
+from .job import Job, Outcome
+from .summary import Summary
+from .workers import Workers
+
+
+@dataclass
+class Run:
+    job: Job
+    workers: Workers
+    options: tuple[str | None, ...]  # the format, the encoding and the column
+    on_file: Callable[[Path, str | None], None]  # called when one is done, with its error
+    summary: Summary = field(default_factory=Summary)
+    failed: int = 0
+    up_to_date: int = 0
+
+    def parts(self, files: Sequence[Path]) -> Iterator[bytes]:
+        return (outcome.part for _, _, outcome in self._outcomes(files, lambda *_: None))
+
+    def into(self, folder: OutputFolder, files: Sequence[Path], names: Sequence[Path]) -> None:
+        for index, stamp, outcome in self._outcomes(files, lambda n, stamp: folder.finished(names[n], stamp)):
+            chunks = WRITERS[self.job.writer].join([outcome.part])
+            folder.write(names[index], stamp, chunks, outcome.summary)
+
+    def _outcomes(
+        self, files: Sequence[Path], finished: Callable[[int, str], Summary | None]
+    ) -> Iterator[tuple[int, str, Outcome]]:
+        """Those of the files that were neither bad nor done before."""
+        waiting: deque[tuple[int, str, Callable[[], Outcome]]] = deque()
+        for index, file in enumerate(files):
+            try:
+                source = Source.of_file(file, *self.options)
+            except OcrfixError as error:
+                waiting.append((index, "", partial(Outcome, b"", Summary(), str(error))))
+            else:
+                stamp = stamp_of(source, self.job.fingerprint)
+                if summary := finished(index, stamp):
+                    self.summary.add(summary)
+                    self.up_to_date += 1
+                    self.on_file(file, None)
+                else:
+                    waiting.append((index, stamp, self.workers.start(source)))
+            while len(waiting) >= (1 if index == len(files) - 1 else self.workers.room):
+                done, stamp, wait = waiting.popleft()
+                outcome = wait()
+                self.summary.add(outcome.summary)
+                self.failed += outcome.error is not None
+                if outcome.error is None:
+                    yield done, stamp, outcome
+                self.on_file(files[done], outcome.error)

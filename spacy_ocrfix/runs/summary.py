@@ -1,0 +1,58 @@
+"""What a run did, in a size that does not grow with the run."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from dataclasses import dataclass, field
+
+from spacy.tokens import Doc
+
+from ..extensions import suspicion_array
+
+_SHOWN, _MOST_CONFUSIONS = 5, 50_000
+_SHORTEST_PAGE = 20  # characters; the rate of anything shorter is mostly chance
+
+
+@dataclass
+class Summary:
+    documents: int = 0
+    characters: int = 0
+    edits: int = 0
+    confusions: Counter[str] = field(default_factory=Counter)
+    worst: list[tuple[float, str]] = field(default_factory=list)  # estimated error rate, and name
+
+    def count(self, doc: Doc) -> None:
+        lattice, edits, suspicion = doc._.ocr_lattice, doc._.ocr_edits, suspicion_array(doc)
+        changes = Counter(f"{e.before or '∅'}→{e.after or '∅'}" for e in edits if not e.before.isspace())
+        own = Summary(1, len(lattice.text), len(edits), changes)
+        if suspicion is not None and len(suspicion) >= _SHORTEST_PAGE:
+            own.worst = [(float(suspicion.mean()), f"{lattice.meta['source']} ({lattice.meta['id']})")]
+        self.add(own)
+
+    def add(self, other: Summary) -> None:
+        self.documents += other.documents
+        self.characters += other.characters
+        self.edits += other.edits
+        self.confusions.update(other.confusions)
+        if len(self.confusions) > _MOST_CONFUSIONS:
+            self.confusions = Counter(dict(self.confusions.most_common(_MOST_CONFUSIONS // 2)))
+        self.worst = sorted(self.worst + other.worst, reverse=True)[:_SHOWN]
+
+    def to_json(self) -> str:
+        return json.dumps(vars(self), ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> Summary:
+        *counts, confusions, worst = json.loads(text).values()
+        return cls(*counts, Counter(confusions), list(map(tuple, worst)))  # type: ignore[call-arg,arg-type]
+
+    def lines(self) -> list[str]:
+        lines = [f"{self.documents:,} documents, {self.characters:,} characters, {self.edits:,} edits"]
+        if self.confusions:
+            common = sorted(self.confusions.items(), key=lambda item: (-item[1], item[0]))[: 2 * _SHOWN]
+            lines.append("Commonest confusions: " + ", ".join(f"{pair} {n:,}" for pair, n in common))
+        if self.worst:
+            lines.append("Worst pages, by estimated error rate as read:")
+            lines += [f"  {rate:6.1%}  {name}" for rate, name in self.worst]
+        return lines

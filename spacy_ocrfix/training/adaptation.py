@@ -1,0 +1,131 @@
+"""Adapts a model: to an engine from pairs, to a field from text, and to a corpus from itself."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..characters import fold
+from ..edits import apply_edits
+from ..errors import OcrfixError
+from ..lattice import Lattice
+from ..models.alphabet import BREAK, NOTHING, UNKNOWN, WILDCARD
+from ..models.bundle import Model
+from ..models.language import LanguageModel
+from ..search.decide import accepted, decide
+from ..search.judge import HELPFUL, Judge, Judged, judge_for
+from .corpus import Part
+from .misreading import Tally, with_counts
+from .networks import Report, train_networks
+from .ngrams import build_language_model, mix_language_models
+from .pairs import Pair
+from .recipe import FEWEST_PAGES, FOLDS, fold_of, lessons_by_fold, tally_pairs
+
+_PAIR_WEIGHT = 3.0  # of a user's count against one of the model's own
+_ADDED_BYTES = 8_000_000
+_SHARES = np.linspace(0, 0.6, 25)
+_HELD_OUT = 8  # one part in so many chooses the share
+_LEAST_GAIN = 0.02  # nats a character, below which mixing is not worth its risk
+_SURE_EDIT, _SURE_READING = 0.8, 0.2
+_MOST_CHARACTERS = 5_000_000  # of a corpus that is learned from without true text
+
+
+def adapt_to_pairs(model: Model, pairs: Sequence[Pair], report: Report) -> Model:
+    """A handful of pairs adds its counts; more also tune the networks."""
+    report("Counting misreadings")
+    errors = model.errors
+    tallies = [
+        _tally([pair for pair in pairs if fold_of(pair) == number], model) for number in range(FOLDS)
+    ]
+    adapted = with_counts(errors, sum(tallies, Tally()), _PAIR_WEIGHT)
+    if len(pairs) < FEWEST_PAGES or sum(len(pair.truth) for pair in pairs) < 200 * FEWEST_PAGES:
+        return replace(model, errors=adapted, folder=None)
+    folds = [
+        with_counts(errors, sum(tallies[:n] + tallies[n + 1 :], Tally()), _PAIR_WEIGHT)
+        for n in range(FOLDS)
+    ]
+    cases = lessons_by_fold(model.language, model.cloze, folds, pairs, [], model.networks)
+    networks = train_networks(cases, model.networks, 0.6, report)
+    return replace(model, errors=adapted, networks=networks, folder=None)
+
+
+def _tally(pairs: Iterable[Pair], model: Model) -> Tally:
+    errors = model.errors
+    return tally_pairs(pairs, model.language, errors.alphabet, errors.engines, errors)
+
+
+def adapt_to_text(model: Model, parts: Sequence[Part], report: Report) -> Model:
+    report("Mixing in the text")
+    paragraphs = [paragraph for part in parts for paragraph in part.text.split("\n") if paragraph]
+    if not paragraphs:
+        raise OcrfixError("the text to mix in is empty")
+    return replace(model, language=_mixed(model.language, paragraphs, report), folder=None)
+
+
+def _mixed(base: LanguageModel, pieces: Sequence[str], report: Report) -> LanguageModel:
+    """With the share that predicts best a part that was held out, which may be none at all."""
+
+    def build(texts: Sequence[str]) -> LanguageModel:
+        part = Part("\n" + "\n".join(texts) + "\n", 1.0)
+        return build_language_model([part], base.alphabet.characters, _ADDED_BYTES)
+
+    # Runs of pieces are held out together, since neighbours flatter each other.
+    size = max(len(pieces) // (4 * _HELD_OUT), 1)
+    held = [number // size % _HELD_OUT == _HELD_OUT - 1 for number in range(len(pieces))]
+    ids = base.alphabet.encode("\n".join(p for p, out in zip(pieces, held, strict=True) if out))
+    if not (known := ids > WILDCARD).any():
+        report("The text is too short to mix in")
+        return base
+    trial = build([piece for piece, out in zip(pieces, held, strict=True) if not out])
+    old, new = (np.exp(-one.trie.score(ids)[0][known]) for one in (base, trial))
+    gains = [np.log(1 - share + share * new / old).mean() for share in _SHARES]
+    if max(gains) < _LEAST_GAIN:
+        report("The language model already knows this kind of text")
+        return base
+    return mix_language_models(base, build(pieces), float(_SHARES[np.argmax(gains)]))
+
+
+def adapt_to_corpus(model: Model, lattices: Iterable[Lattice], report: Report) -> Model:
+    """Learn words and confusions from what is read, or mended, with confidence."""
+    report("Reading the corpus")
+    judge, texts, tally, size = judge_for(model, None, True), [], Tally(), 0
+    for lattice in lattices:
+        texts.append("".join(_confident_text(judge, judged) for judged in judge.judge(lattice)))
+        mended = apply_edits(lattice.text, decide(judge, lattice, _SURE_EDIT).edits)
+        tally.add(_tally([Pair(lattice, mended)], model))
+        if (size := size + len(lattice.text)) > _MOST_CHARACTERS:
+            break
+    pieces = [piece for text in dict.fromkeys(texts) for piece in text.split("\n") if fold(piece)]
+    if not pieces:
+        raise OcrfixError("the corpus holds no text")
+    report("Mixing in its words")
+    # Errors that were not mended pass for right readings here, so those are not counted.
+    errors = with_counts(model.errors, Tally(pairs=tally.pairs, read=_as_read(tally)))
+    language = _mixed(model.language, pieces, report)
+    return replace(model, language=language, errors=errors, folder=None)
+
+
+def _as_read(tally: Tally) -> Counter[tuple[int, int]]:
+    """Each misreading, with as many right readings beside it, so that rates do not run away."""
+    read: Counter[tuple[int, int]] = Counter()
+    for (engine, source, _), count in tally.pairs.items():
+        read[engine, source] += 2 * count
+    return read
+
+
+def _confident_text(judge: Judge, judged: Judged) -> str:
+    """The corrected passage, with the unknown character wherever doubt remains."""
+    draft = judged.draft
+    held = np.zeros((len(draft.doubt), 2), np.uint16)
+    held[1::2, 0] = np.where(judge.suspicion(judged) < _SURE_READING, draft.passage.read, UNKNOWN)
+    held[::2, 0] = np.where(draft.keeps[::2] < 0.5, UNKNOWN, NOTHING)
+    sure = accepted(judged, 0.5) & (judged.verdicts[:, HELPFUL] >= _SURE_EDIT)
+    arcs = draft.arcs[draft.contenders[sure]]
+    held[arcs[:, 1]] = NOTHING
+    held[arcs[:, 0]] = arcs[:, 2:]
+    held[-1, 0] = BREAK if draft.passage.read[-1] == BREAK else UNKNOWN
+    held[held == WILDCARD] = UNKNOWN
+    return judge.model.errors.alphabet.decode(held[held != NOTHING])
