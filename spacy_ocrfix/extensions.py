@@ -59,15 +59,15 @@ def stored(doc: Doc, name: str, default: Any = None) -> Any:
 
 def lattice_of(doc: Doc) -> Lattice:
     """The Doc's lattice, made from its text if it has none. Its text is the Doc's."""
-    lattice = doc._.ocr_lattice
+    lattice = _get_lattice(doc)
     if lattice is None:
-        lattice = doc._.ocr_lattice = Lattice.from_text(doc.text)
+        store(doc, "lattice", lattice := Lattice.from_text(doc.text))
     return lattice
 
 
 def text_of(doc: Doc) -> str:
     """`doc.text`, which spaCy would build anew from the tokens each time."""
-    lattice = doc._.ocr_lattice
+    lattice = _get_lattice(doc)
     return doc.text if lattice is None else lattice.text
 
 

@@ -12,12 +12,14 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.util import load_config, load_model_from_config
 
-from . import components, tokenizer  # noqa: F401  (they register themselves)
+from . import components  # noqa: F401  (they register themselves)
 from .errors import OcrfixError
+from .extensions import store
 from .formats import read_source
 from .formats.source import Source
 from .formats.walk import input_files
 from .lattice import Lattice
+from .tokenizer import FugashiTokenizer
 
 CONFIGS = {path.stem: path for path in sorted(Path(__file__).with_name("configs").glob("*.cfg"))}
 _MAX_LENGTH = 2**30  # spaCy's own limit guards its parser's memory; ours grows in proportion
@@ -75,5 +77,8 @@ def read(
 def make_doc(nlp: Language, lattice: Lattice) -> Doc:
     """A Doc that carries the lattice."""
     doc = nlp.make_doc(lattice.text)
-    doc._.ocr_lattice = lattice
+    if isinstance(nlp.tokenizer, FugashiTokenizer):  # it keeps the text, which is slow to check
+        store(doc, "lattice", lattice)
+    else:
+        doc._.ocr_lattice = lattice
     return doc

@@ -86,6 +86,22 @@ def _continues(previous: Line, line: Line) -> bool:
     return next_top - bottom < 2.5 * size and next_start < end and start < next_end
 
 
+def words_into_lines(boxes: Sequence[Box]) -> list[list[int]]:
+    """Group words that come in reading order, where each goes on from the one before."""
+    vertical = mostly_vertical(boxes)
+    turned = [upright(box, vertical) for box in boxes]
+    size = median(box[3] - box[1] for box in turned)
+    lines, line = [[0]], turned[0]
+    for index, box in enumerate(turned[1:], 1):
+        if box[1] <= line[3] and line[1] <= box[3] and -size < box[0] - line[2] < 2 * size:
+            lines[-1].append(index)
+            line = union([line, box]) or box
+        else:
+            lines.append([index])
+            line = box
+    return lines
+
+
 def mostly_vertical(boxes: Sequence[Box]) -> bool:
     return sum((box[3] - box[1]) - (box[2] - box[0]) for box in boxes) > 0
 

@@ -11,7 +11,7 @@ from lxml import etree
 
 from ..errors import OcrfixError
 from ..lattice import UNKNOWN, Box
-from .geometry import is_tall, slice_box
+from .geometry import is_tall, slice_box, union, words_into_lines
 from .page import Page, box_of, score
 from .source import Source
 from .xml import at_line
@@ -38,13 +38,22 @@ def pages(source: Source) -> Iterator[Page]:
         image = re.search(r'image "([^"]+)"', sheet.get("title", ""))
         page = Page(engine, image=image[1] if image and image[1] not in ("-", "stdin") else None)
         blocks: dict[Any, int] = {}
-        for line in _lines(sheet):
+        lines, boxes = list(_lines(sheet)), []
+        for line in lines:
             with at_line(line):
-                box = _box(_properties(line), "bbox")
-                for word in _words(line):
-                    _add_word(page, word, is_tall(box))
-                area = next((e for e in line.iterancestors() if "ocr_carea" in _classes(e)), None)
-                page.end_line(box, blocks.setdefault(area, len(blocks)))
+                boxes.append(_box(_properties(line), "bbox"))
+        words = list(map(_words, lines))
+        groups = [[index] for index in range(len(lines))]
+        if by_word := all(boxes) and len(lines) > 8 and all(len(own) == 1 for own in words):
+            groups = words_into_lines(list(filter(None, boxes)))  # gcv2hocr: a "line" a word
+        for group in groups:
+            box = union(boxes[index] for index in group)
+            for index in group:
+                with at_line(lines[index]):
+                    for word in words[index]:
+                        _add_word(page, word, is_tall(box))
+            areas = (e for e in lines[group[0]].iterancestors() if "ocr_carea" in _classes(e))
+            page.end_line(box, blocks.setdefault(None if by_word else next(areas, None), len(blocks)))
         yield page
 
 

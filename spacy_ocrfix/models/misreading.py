@@ -125,6 +125,26 @@ class ErrorModel:
         )
 
     @cached_property
+    def usual_suspects(self) -> np.ndarray:
+        """For each character read: two kindred ones, the one most often behind it, and NOTHING."""
+        starts, printed, evidence, kin = self.pairs
+        read = np.repeat(np.arange(len(self.characters)), np.diff(starts))
+        order = np.lexsort((printed, -evidence[:, 2], read))
+        suspects = np.full((len(self.characters), 4), WILDCARD, np.uint16)
+        for first, count, kindred in ((0, 2, True), (2, 1, False)):
+            own = order[((kin[order] > 0) == kindred) & (printed[order] > WILDCARD)]
+            ranks = np.arange(len(own)) - np.searchsorted(read[own], read[own])
+            suspects[read[own[ranks < count]], first + ranks[ranks < count]] = printed[own[ranks < count]]
+        suspects[:, 3] = NOTHING
+        suspects[: WILDCARD + 1] = WILDCARD
+        return suspects
+
+    @cached_property
+    def usage(self) -> np.ndarray:
+        """For each character and engine: the log of its share of what the engine wrote."""
+        return np.log((self.read_counts + 1) / (self.read_counts.sum(axis=0) + 1))
+
+    @cached_property
     def read_rates(self) -> np.ndarray:
         """For each character read and each engine: log odds of being wrong, of being an addition,
         and the log of how often it was wrong."""

@@ -32,6 +32,39 @@ cdef class Trie:
             length[at] = state.length
         return costs, lengths
 
+    def probe(self, const uint16_t[::1] ids, const uint16_t[:, ::1] rivals, float least_cost):
+        """As `score`, and what each of a position's rivals would gain over it and the next two.
+
+        A rival may be NOTHING, or WILDCARD for none. The last column is for swapping with the next
+        character. Where the three cost less than `least_cost`, nothing is tried.
+        """
+        costs, lengths = self.score(ids)
+        gains = np.full((ids.shape[0], rivals.shape[1] + 1), -least_cost, np.float32)
+        cdef float[::1] cost = costs
+        cdef float[:, ::1] gain = gains
+        cdef State state, trial
+        cdef Py_ssize_t at, column, size = ids.shape[0], swap = rivals.shape[1]
+        cdef int first, second, third
+        cdef float own, left
+        state.length = 0
+        push(&self.tables, &state, BREAK)
+        for at in range(size - 1):
+            third = ids[at + 2] if at + 2 < size else WILDCARD
+            own = cost[at] + cost[at + 1] + (cost[at + 2] if at + 2 < size else 0)
+            for column in range((swap + 1) * (own >= least_cost)):
+                first = ids[at + 1] if column == swap else rivals[at, column]
+                second = ids[at] if column == swap else ids[at + 1]
+                if first == WILDCARD:
+                    continue
+                trial = state
+                left = own - (push(&self.tables, &trial, first) if first != NOTHING else 0)
+                left -= push(&self.tables, &trial, second)
+                if left > 0:
+                    left -= advance(&self.tables, &trial, third, NULL)
+                    gain[at, column] = max(left, -least_cost)
+            push(&self.tables, &state, ids[at])
+        return costs, lengths, gains
+
     def score_rows(self, const uint16_t[:, ::1] rows):
         """Each character's cost after those before it in its row. NOTHING is passed over."""
         costs = np.zeros((rows.shape[0], rows.shape[1]), np.float32)

@@ -16,6 +16,7 @@ from .passage import Passage
 
 LEAST_OFFERED = 0.05
 _HARM_SHARE = 0.3  # of the doubt that `min_confidence` tolerates, how much may be risk of harm
+_SURE_GUESS = 0.85
 _NEIGHBOURHOOD = 6  # slots within which two edits may be rival cures of one fault
 
 
@@ -57,6 +58,9 @@ def accepted(judged: Judged, min_confidence: float) -> np.ndarray:
     draft, verdicts = judged.draft, judged.verdicts
     sure = verdicts[:, HELPFUL] >= min_confidence
     sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * (1 - min_confidence)
+    # An unreadable mark tells the truth, so only a sure guess may take its place.
+    marks = draft.passage.read[draft.arcs[draft.contenders, 0] // 2] == WILDCARD
+    sure &= ~marks | (verdicts[:, HELPFUL] >= min(2 * min_confidence, _SURE_GUESS))
     order = np.flatnonzero(sure)[np.argsort(-verdicts[sure, HELPFUL], kind="stable")]
     arcs = draft.contenders[order]
     columns = (order, *draft.arcs[arcs, :2].T, draft.posteriors[arcs], draft.on_best_path[arcs])

@@ -19,8 +19,8 @@ from .passage import Passage
 from .signs import measure_signs, wanted_brackets
 from .widen import Widener
 
-LEAST_DOUBT = 0.003  # below this a slot is not looked at
-LEAST_POSTERIOR = 0.02  # and below this an arc goes no further than the beam search
+LEAST_DOUBT = 0.008  # below this a slot is not looked at
+LEAST_POSTERIOR = 0.01  # and below this an arc goes no further than the beam search
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Drafter:
         weights /= networks.sharpness
         with self._lock:
             self.turn_to(passage, doubt)
-            arcs, channels = self.widener.widen(slots, weights, 1.0)
+            arcs, channels = self.widener.widen(slots, weights)
             posteriors, keeps, best = search(
                 self.model.language.trie, passage.modern, arcs, channels, networks.sharpness
             )

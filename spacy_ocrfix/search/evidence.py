@@ -105,7 +105,8 @@ def _in_context(draft: Draft, arcs: np.ndarray, model: Model) -> Columns:
     costs = model.language.trie.score_rows(rows.reshape(-1, rows.shape[2])).reshape(rows.shape)
     own, after = costs[:, :, _REACH : _REACH + 2].sum(axis=2), costs[:, :, -_REACH:]
 
-    queries = model.cloze.queries(ids, starts, ends)
+    _, holes, same = np.unique(starts * (len(ids) + 1) + ends, True, True)
+    queries = model.cloze.queries(ids, starts[holes], ends[holes])[same]
     labels = rows[:, :, _REACH]
     new, old = (model.cloze.affinity(queries, row) * (row != NOTHING) for row in labels)
     rarity = model.language.frequency_costs.take(labels, mode="clip") * (labels != NOTHING)

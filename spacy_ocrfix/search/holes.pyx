@@ -16,7 +16,7 @@ cdef class HoleIndex:
 
     def __init__(self, const int32_t[::1] units, const uint16_t[::1] ids):
         cdef uint16_t[:, ::1] words = _spell(units, ids)
-        self.starts = np.zeros(2 ** <int>BUCKET_BITS + 2, np.uint32)
+        self.starts = np.zeros((1 << BUCKET_BITS) + 2, np.uint32)
         self.entries = np.empty(max(np.count_nonzero(words), 1), np.uint32)
         cdef Py_ssize_t word, bucket
         cdef int filling, hole, at

@@ -26,7 +26,7 @@ EDGE_COLUMNS = (
 )
 THROUGH, USED, FAULTED, LENGTH, COST, NEXT_COST, UNKNOWN, FAULT, BEGINS = range(len(EDGE_COLUMNS))
 UNITS_PER_NAT = 800
-_WIDTH, _WINDOW = 7, 9000
+_BEAM, _PLAIN_BEAM = (6, 8000), (4, 5000)  # items that go on from a node, and their window
 _LONGEST_CLAUSE = 160  # keeps the counts of analyses within a double
 _NO_ARCS = np.zeros((0, 4), np.int32)
 
@@ -55,7 +55,7 @@ class Parser:
         arcs: np.ndarray = _NO_ARCS,
         costs: tuple[np.ndarray, np.ndarray] | None = None,
         open_end: bool = False,
-        beam: tuple[int, int] = (_WIDTH, _WINDOW),
+        beam: tuple[int, int] = _BEAM,
     ) -> Parse:
         """`codes` has a code point for each position, and 0 at a break and at the end.
 
@@ -92,7 +92,7 @@ class Parser:
 
     def bunsetsu(self, codes: np.ndarray, open_end: bool = False) -> np.ndarray:
         """The positions at which a bunsetsu begins."""
-        begins = self.parse(codes, open_end=open_end).keeps[1::2, BEGINS] == 2
+        begins = self.parse(codes, open_end=open_end, beam=_PLAIN_BEAM).keeps[1::2, BEGINS] == 2
         begins[0] = True
         begins[1:] |= codes[:-1] == 0
         return np.flatnonzero(begins & (codes != 0))

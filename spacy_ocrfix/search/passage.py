@@ -131,6 +131,7 @@ class _Lines:
         lengths = np.pad(self.lengths[lines], 2)
         widest = np.lib.stride_tricks.sliding_window_view(lengths, 5).max(axis=1)
         odds += np.interp(lengths[2:-2] / widest.clip(1e-6), [0.5, 0.85], [8, 0])
+        odds += np.interp(np.diff(lasts, prepend=-1), [3, 8], [6, 0])  # no column is so narrow
         steps = np.diff(lines)
         if len(steps):  # some engines put a blank line after every line
             odds[:-1] += 4 * (steps > np.median(steps)) + 2 * (steps > 1)

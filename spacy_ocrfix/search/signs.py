@@ -17,6 +17,7 @@ from .passage import Passage
 
 _OPENING, _CLOSING = "「『(〔【〈《[", "」』)〕】〉》]"
 _FLOOR = 1e-9
+_WORTH_PROBING = 7.0  # nats for three characters
 _NEAR = 7  # positions on each side that count as the neighbourhood
 
 Columns = list[np.ndarray | float]
@@ -44,7 +45,7 @@ def as_rows(columns: Columns, size: int) -> np.ndarray:
 
 def measure_signs(passage: Passage, language: LanguageModel, errors: ErrorModel) -> np.ndarray:
     columns = [
-        *_language_signs(passage, language),
+        *_language_signs(passage, language, errors),
         *_character_signs(passage, errors),
         *_score_signs(passage),
         *_offer_signs(passage),
@@ -81,8 +82,10 @@ def wanted_brackets(passage: Passage, errors: ErrorModel) -> np.ndarray:
     return wanted
 
 
-def _language_signs(passage: Passage, language: LanguageModel) -> Columns:
-    costs, contexts = language.trie.score(passage.modern)
+def _language_signs(passage: Passage, language: LanguageModel, errors: ErrorModel) -> Columns:
+    suspects = errors.usual_suspects[passage.modern]
+    costs, contexts, gains = language.trie.probe(passage.modern, suspects, _WORTH_PROBING)
+    kindred = np.maximum(gains[:, 0], gains[:, 1])
     rarity = language.frequency_costs.take(passage.modern, mode="clip")
     surprise = (costs - rarity).clip(0)
     twice = np.minimum(surprise, np.roll(surprise, -1))
@@ -92,6 +95,11 @@ def _language_signs(passage: Passage, language: LanguageModel) -> Columns:
         *around(costs, -2, 3),
         *around(rarity, -1, 2),
         *around(contexts, -1, 3),
+        *around(kindred, -1, 1),
+        *around(gains[:, 2], -1, 1),
+        *around(gains[:, 3], -1, 1),
+        *around(gains[:, 4], -1, 0),
+        np.sqrt((kindred - 4).clip(0).mean()) * shrink,
         nearby_mean(surprise),
         nearby_mean(costs),
         (costs.mean() - 3.5) * shrink,
@@ -109,7 +117,7 @@ def _character_signs(passage: Passage, errors: ErrorModel) -> Columns:
     _, same, counts = np.unique(read, return_inverse=True, return_counts=True)
     pairs = read.astype(np.int32) << 16 | following
     _, same_pair, pair_counts = np.unique(pairs, return_inverse=True, return_counts=True)
-    usage = np.log((errors.read_counts[read] + 1) / (errors.read_counts.sum(axis=0) + 1))
+    usage = errors.usage[read]
     return [
         *rates.T,
         *around(wrong.mean(axis=1), -1, 1)[::2],

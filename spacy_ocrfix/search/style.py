@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from enum import IntFlag
+from functools import cache
 
 import numpy as np
 
@@ -71,7 +72,9 @@ class Style:
         if historical > 2 * small and (signs + large >= 2 or re.search("てゐ|でゐ", text)):
             rules |= np.uint8(Rule.KEEP_SIZE | Rule.KEEP_KANA)
             modern = modern.translate(_TO_MODERN)
-        if len(old_kanji - chinese_forms().keys()) < 2:
+        # Engines write Chinese forms too. A writer of old forms does not mix many new ones in.
+        newer = len(_reformed().intersection(text))
+        if not rules[0] & Rule.KEEP_SIZE and (signs < 2 or 4 * len(old_kanji) < newer):
             old_kanji -= chinese_forms().keys()
         if old_kanji:
             modern = modern.translate({ord(old): older_forms()[old] for old in old_kanji})
@@ -88,6 +91,11 @@ class Style:
                 spellings.update(zip(map(ord, narrow), wide, strict=True))
         spellings[ord("~")] = "~" if "~" in text else "～" if "～" in text else "〜"
         return cls(modern, rules, large, small, spellings)
+
+
+@cache
+def _reformed() -> frozenset[str]:
+    return frozenset(older_forms().values())
 
 
 def _is_japanese(text: str) -> bool:

@@ -53,7 +53,7 @@ cdef enum:  # the traits of a candidate
     WANTED_BRACKET, TRAIT_COUNT
 
 TRAITS = TRAIT_COUNT
-cdef float ENGINE_WEIGHT = 0.03  # an offer this probable lifts the rules of style
+cdef float ENGINE_WEIGHT = 0.01  # an offer this probable lifts the rules of style
 cdef float DIGIT_WEIGHT = 0.15  # and one this probable may change a number
 
 ctypedef struct Note:  # what is known of one character at the current slot
@@ -167,7 +167,7 @@ cdef class Widener:
         for at in range(self.size):
             self.occurrences[self.read[at]] += 1 - self.doubt[2 * at + 1]
 
-    def widen(self, const int32_t[::1] slots, const float[:, ::1] weights, float breadth):
+    def widen(self, const int32_t[::1] slots, const float[:, ::1] weights):
         """Arcs (first slot, last slot, two ids) at the given slots, and their channel scores.
 
         `weights` has a row for each slot. Channel scores are in the language model's nats.
@@ -195,7 +195,7 @@ cdef class Widener:
                 self.modern[self.right],
                 1 - self.doubt[2 * self.left + 1] / 2 if self.left >= 0 else 1,
                 1 - self.doubt[2 * self.right + 1] * 0.75,
-                <int>(breadth * (8 + 40 * sqrtf(self.doubt[self.slot]))),
+                <int>(8 + 50 * sqrtf(self.doubt[self.slot])),
                 True,
             )
             kept_count = self._choose(beam, &alive, &weights[row, 0])
@@ -408,6 +408,8 @@ cdef class Widener:
             return False
         if self.own == NOTHING:
             rules &= self.rules[left]
+            if self.read[at] == BREAK or at == self.size - 1:  # headings and cells have no stop
+                return note.offer >= ENGINE_WEIGHT and not self.numerals[label]
             if self.numerals[label] and (label != self.one or beside_number):
                 return note.offer >= DIGIT_WEIGHT
             if self.scripts[self.read[left]] == DIGIT and self.scripts[self.read[at]] == DIGIT:
@@ -415,8 +417,13 @@ cdef class Widener:
         elif self.numerals[self.own]:
             if self.numerals[label] or (label == NOTHING and beside_number):
                 return note.offer >= DIGIT_WEIGHT
+            if self.scripts[self.own] == DIGIT and beside_number:
+                return note.offer >= 0
         elif label == self.modern[at] or self.everyday[label] == self.everyday[self.modern[at]]:
-            return note.offer >= DIGIT_WEIGHT
+            # Its own Japanese form is open to a character that the style does not vouch for.
+            if self.own == self.modern[at] and note.pair >= 0 and self.pair_kin[note.pair]:
+                return True
+            return note.offer >= ENGINE_WEIGHT
         if note.offer >= ENGINE_WEIGHT:
             return True
         if rules & KEEP_SIZE and note.pair >= 0 and self.pair_kin[note.pair] == SIZE_KIN:

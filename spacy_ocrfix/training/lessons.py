@@ -22,6 +22,8 @@ from ..models.misreading import ErrorModel
 
 _PAGE = 450
 _KANA = re.compile("[ぁ-んァ-ヶー]")
+_LABEL = re.compile("[一-鿿ァ-ヶー0-9０-９]{2,}(?:[のと・][一-鿿ァ-ヶー]{2,})?")
+_KINDS = 14
 _SENTENCE = re.compile("[^。]{6,90}。")
 
 
@@ -118,18 +120,23 @@ class Misprinter:
                 page = document[start : start + _PAGE]
                 sentences = _SENTENCE.findall(page.replace("\n", "")) if rng.random() < 0.3 else []
                 for sentence in sentences:
-                    faults = rng.choice((0, 0, 0, 1, 1, 1, 2))
-                    yield Lesson(Lattice.from_text(self._spoil(sentence, faults, rng)), sentence)
+                    faults = rng.choice((0, 0, 1, 1, 1, 2))
+                    spoiled = self._spoil(sentence, faults, rng) + "\n" * rng.randrange(2)
+                    yield Lesson(Lattice.from_text(spoiled), sentence)
+                if (labels := _LABEL.findall(page)[:40]) and rng.random() < 0.12:
+                    for text in ("\n".join(labels), *labels[:8]):  # a table, and lone cells
+                        faults = rng.choice((0, 0, 0, 0, 0, 1))
+                        yield Lesson(Lattice.from_text(self._spoil(text, faults, rng)), text)
                 if not sentences:
                     page = _wrapped(page, rng.randint(20, 45)) if rng.random() < 0.7 else page
                     faults = rng.choice((0, 0, 0, 0, 0, 1, 2, 3, 6))
                     yield Lesson(Lattice.from_text(self._spoil(page, faults, rng)), page)
 
     def _spoil(self, text: str, faults: int, rng: Random) -> str:
-        pieces, kind = list(text), rng.randrange(12)
+        pieces, kind = list(text), rng.randrange(_KINDS)
         for _ in range(faults):
-            kind = kind if rng.random() < 0.5 else rng.randrange(12)  # an engine has habits
-            for at in rng.sample(range(len(text) - 1), min(len(text) - 1, 60)):
+            kind = kind if rng.random() < 0.5 else rng.randrange(_KINDS)  # an engine has habits
+            for at in rng.sample(range(len(text) - 1), len(text[1:61])):
                 if pieces[at : at + 2] == [*text[at : at + 2]] and self._strike(pieces, at, kind, rng):
                     break
         return "".join(pieces)
@@ -147,9 +154,10 @@ class Misprinter:
             if kana and _KANA.match(pieces[at + 1]) and rng.random() < 0.15:
                 pieces[at : at + 2] = pieces[at + 1], char
                 return True
-        else:
+        else:  # mostly kanji for kanji, since that is all that a good engine gets wrong
             known = self._confusions.get(char, [])
-            options = [read for read, rate in known if rng.random() < 3 * rate]
+            known = [one for one in known if kind == 0 or min(one[0], char) >= "一"]
+            options = [read for read, rate in known if rng.random() < 100 * rate**2]
         if options:
             pieces[at] = rng.choice(options)
         return bool(options)
