@@ -38,7 +38,9 @@ def scanned_cases(path: Path) -> dict[str, list[Case]]:
     lattices = list(read_lattices(path))
     return {
         "PP-OCR lattice": [(one, one.meta["gold"]) for one in lattices],
-        "Tesseract text": [(Lattice.from_text(x.meta["tesseract"]), x.meta["gold"]) for x in lattices],
+        "Tesseract text": [
+            (Lattice.from_text(x.meta["tesseract"]), x.meta["gold"]) for x in lattices
+        ],
     }
 
 
@@ -93,7 +95,16 @@ def fit(cases: Sequence[Case]) -> Tuning:
     """Coordinate search on the costs, then a logistic regression for the confidence."""
     best = Tuning()
     score = trial(best, cases)[0]
-    for name in ("misread", "lost", "added", "run", "error_rate", "least_error_rate", "loose_start", "loose_end"):
+    for name in (
+        "misread",
+        "lost",
+        "added",
+        "run",
+        "error_rate",
+        "least_error_rate",
+        "loose_start",
+        "loose_end",
+    ):
         for factor in (1.35, 1 / 1.35):
             before = best
             while True:

@@ -2,8 +2,8 @@
 
     names.py FOLDER [--fit]
 
-The list is the true names of train_vision. Fitting lists nine tenths of them, and reads the rest
-of both engines' training sets, so that some names are not on the list.
+The list is the true names of train_vision. Fitting reads each tenth of both engines' training
+sets against the other nine, so that some names are not on the list.
 """
 
 from __future__ import annotations
@@ -17,10 +17,15 @@ from pathlib import Path
 import numpy as np
 
 import spacy_ocrfix
-from spacy_ocrfix.chartag.lexicon import FIELD, TermReader, Weights
+from spacy_ocrfix.characters import fold
+from spacy_ocrfix.chartag.lexicon import TermReader
+from spacy_ocrfix.chartag.nearness import Signs
 from spacy_ocrfix.decoding import read_text
-from spacy_ocrfix.edits import apply_edits
 from spacy_ocrfix.models.bundle import load_model
+from spacy_ocrfix.models.network import softmax
+
+_PARTS = 10
+_DAMAGE = 4  # a right name counts this many times, since spoiling one is the worst outcome
 
 
 def rows_of(folder: Path, name: str) -> list[dict[str, str]]:
@@ -43,28 +48,40 @@ def measure(folder: Path) -> None:
                 print(f"{split}, {kind} ({which.sum()}): {shares}")
 
 
-def fit(folder: Path) -> Weights:
-    """A right name that is spoiled counts three times as much as a wrong one that is mended."""
+def fit(folder: Path) -> Signs:
+    """A softmax over each name's options and leaving it, by Newton's method."""
     vision, robota = rows_of(folder, "train_vision"), rows_of(folder, "train_robota")
-    listed = Counter("".join(row["tgt"].split()) for n, row in enumerate(vision) if n % 10)
-    rows = [row for row in vision[::10] + robota[::10] if row["src"] not in listed]
-    reader = TermReader(listed, load_model(), FIELD)
-
-    def trial(weights: Weights) -> int:
-        reader.weights, score = weights, 0
-        for row in rows:
-            terms = reader.in_field(spacy_ocrfix.Lattice.from_text(row["src"]), 0.6)
-            right = apply_edits(row["src"], terms[0].edits if terms else []) == row["tgt"]
-            score += -3 * (not right) if row["src"] == row["tgt"] else right
-        return score
-
-    best, score = FIELD, trial(FIELD)
-    for name in 2 * Weights._fields[1:]:
-        for step in (1, -1, 2, -2):
-            tried = best._replace(**{name: getattr(best, name) + step / (4 if name == "by_length" else 1)})
-            if (new := trial(tried)) > score:
-                best, score = tried, new
-    return best
+    tables, answers = [], []
+    for part in range(_PARTS):
+        listed = Counter(fold(row["tgt"]) for n, row in enumerate(vision) if n % _PARTS != part)
+        reader = TermReader(listed, load_model(), "field")
+        for row in vision[part::_PARTS] + robota[part::_PARTS]:
+            options = reader.field_options(spacy_ocrfix.Lattice.from_text(row["src"]))
+            options = [one for one in options if one.pieces and not one.signs.other_number]
+            if options:
+                terms = [one.term for one in options]
+                truth, copies = fold(row["tgt"]), _DAMAGE if row["src"] == row["tgt"] else 1
+                tables += [np.array([Signs(), *(one.signs for one in options)], float)] * copies
+                answers += [terms.index(truth) + 1 if truth in terms else 0] * copies
+    weights = np.zeros(len(Signs._fields))
+    for _ in range(20):
+        slope, curvature = -weights, np.eye(len(weights))
+        for table, answer in zip(tables, answers, strict=True):
+            chances = softmax((table @ weights)[None])[0]
+            centred = table - chances @ table
+            slope, curvature = slope + centred[answer], curvature + centred.T * chances @ centred
+        weights = weights + 0.7 * np.linalg.solve(curvature, slope)
+    shares = [softmax((table @ weights)[None])[0] for table in tables]
+    for least in (0.3, 0.4, 0.5, 0.6, 0.7):
+        made = [
+            own.argmax() == answer
+            for own, answer in zip(shares, answers, strict=True)
+            if own[1:].max() > max(least, own[0])
+        ]
+        print(
+            f"min_confidence {least}: {sum(made)} changed rightly, {len(made) - sum(made)} wrongly"
+        )
+    return Signs(*weights.round(2).tolist())
 
 
 def main() -> None:

@@ -18,7 +18,9 @@ def candidates_from_ctc(
 ) -> list[list[tuple[str, float]]]:
     """The candidates at each character's peak frame, and at blanks that nearly held one."""
     if matrix.ndim != 2 or matrix.shape[1] != len(alphabet):
-        raise OcrfixError(f"a matrix of shape {matrix.shape} is not frames × {len(alphabet)} labels")
+        raise OcrfixError(
+            f"a matrix of shape {matrix.shape} is not frames × {len(alphabet)} labels"
+        )
     if not -len(alphabet) <= blank < len(alphabet):
         raise OcrfixError(f"the blank's column, {blank}, is not among the {len(alphabet)} labels")
     if matrix.size and not (matrix.min() >= 0 and matrix.max() <= 1.001):

@@ -111,6 +111,9 @@ def _choose_legacy(content: bytes) -> str:
 def _japanese_share(text: str) -> float:
     """Kana and ASCII count in full, and common kanji less: wrong decodings are full of kanji."""
     rest = _EVERYDAY.sub("", text)
-    common = sum(b"\x81\x40" <= char.encode("cp932", "ignore") <= b"\x98\x72" for char in rest
-                 if not "｡" <= char <= "ﾟ")
+    common = sum(
+        b"\x81\x40" <= char.encode("cp932", "ignore") <= b"\x98\x72"
+        for char in rest
+        if not "｡" <= char <= "ﾟ"
+    )
     return (len(text) - len(rest) + 0.75 * common) / max(len(text), 1)

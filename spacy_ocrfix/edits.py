@@ -25,7 +25,8 @@ def clash(one: Edit, other: Edit) -> bool:
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """The text with the edits made. They come in order and do not overlap."""
-    pieces, done = [], 0
+    pieces: list[str] = []
+    done = 0
     for edit in edits:
         pieces += text[done : edit.start], edit.after
         done = edit.end

@@ -1,4 +1,4 @@
-"""Measures a pipeline on pairs of OCR output and true text. docs/figures.md defines the measures."""
+"""Measures a pipeline on pairs of OCR output and true text. docs/figures.md has the terms."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 from spacy.language import Language
 
+from .characters import fold
 from .edits import apply_edits
 from .extensions import suspicion_array
 from .lattice import Lattice
-from .characters import fold
 from .measures import Tally, average_precision, calibration_error, misread, ranked
 from .pipeline import make_doc
 from .training.pairs import Pair
@@ -32,7 +32,9 @@ def tracks_of(pairs: Sequence[Pair]) -> dict[str, list[Pair]]:
         else:
             engine = lattice.engine or "unknown"
             tracks[f"{engine} lattice"].append(pair)
-            tracks[f"{engine} text"].append(pair._replace(lattice=Lattice.from_text(lattice.text + "\n")))
+            tracks[f"{engine} text"].append(
+                pair._replace(lattice=Lattice.from_text(lattice.text + "\n"))
+            )
     return tracks
 
 
@@ -52,12 +54,18 @@ def measure_track(nlp: Language, pairs: Sequence[Pair]) -> dict[str, Any]:
         for edit in (edit for edit in doc._.ocr_edits if fold(edit.before) != fold(edit.after)):
             alone = fold(apply_edits(lattice.text, [edit]))
             confidences.append(edit.confidence)
-            helped.append(Levenshtein.distance(folded, alone, score_cutoff=tally.before) < tally.before)
+            helped.append(
+                Levenshtein.distance(folded, alone, score_cutoff=tally.before) < tally.before
+            )
     tallies = [tally for own in conditions.values() for tally in own]
     edits = max(sum(tally.edits for tally in tallies), 1)
-    distances = {name: np.array([(t.before, t.after) for t in own]) for name, own in conditions.items()}
+    distances = {
+        name: np.array([(t.before, t.after) for t in own]) for name, own in conditions.items()
+    }
     distances = {name: rows for name, rows in distances.items() if rows[:, 0].any()}
-    removed = {name: float(1 - rows[:, 1].sum() / rows[:, 0].sum()) for name, rows in distances.items()}
+    removed = {
+        name: float(1 - rows[:, 1].sum() / rows[:, 0].sum()) for name, rows in distances.items()
+    }
     figures: dict[str, Any] = {
         "documents": len(pairs),
         "errors_removed": float(np.mean(list(removed.values()))) if removed else None,
@@ -71,7 +79,9 @@ def measure_track(nlp: Language, pairs: Sequence[Pair]) -> dict[str, Any]:
         every = np.concatenate(scores)
         figures["average_precision"] = average_precision(every, is_wrong)
         figures["calibration_error"] = calibration_error(every, is_wrong)
-        figures["found_in_top_5_percent"] = float(ranked(every, is_wrong)[: len(every) // 20].sum() / is_wrong.sum())
+        figures["found_in_top_5_percent"] = float(
+            ranked(every, is_wrong)[: len(every) // 20].sum() / is_wrong.sum()
+        )
     return figures
 
 
@@ -79,7 +89,9 @@ def _interval(conditions: list[np.ndarray]) -> list[float]:
     """95%, by resampling pages within each condition."""
     rng, shares = np.random.default_rng(0), []
     for rows in conditions:
-        sums = np.array([rows[rng.integers(len(rows), size=len(rows))].sum(axis=0) for _ in range(_RESAMPLES)])
+        sums = np.array(
+            [rows[rng.integers(len(rows), size=len(rows))].sum(axis=0) for _ in range(_RESAMPLES)]
+        )
         shares.append((sums[:, 0] - sums[:, 1]) / sums[:, 0].clip(1))
     return np.percentile(np.mean(shares, axis=0), [2.5, 97.5]).tolist()
 

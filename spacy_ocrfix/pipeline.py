@@ -25,7 +25,9 @@ CONFIGS = {path.stem: path for path in sorted(Path(__file__).with_name("configs"
 _MAX_LENGTH = 2**30  # spaCy's own limit guards its parser's memory; ours grows in proportion
 
 
-def load(name: str | os.PathLike[str] = "default", *, config: Mapping[str, Any] | None = None) -> Language:
+def load(
+    name: str | os.PathLike[str] = "default", *, config: Mapping[str, Any] | None = None
+) -> Language:
     """A shipped config by name, a config file, or a saved or installed pipeline.
 
     `config` overrides settings, nested or by dotted name, as in `spacy.load`.
@@ -40,7 +42,9 @@ def load(name: str | os.PathLike[str] = "default", *, config: Mapping[str, Any] 
         elif isinstance(name, str) and name.isidentifier() and spacy.util.is_package(name):
             nlp = spacy.load(name, config=overrides)
         else:
-            raise OcrfixError(f"it is no config file, no pipeline, and none of {', '.join(CONFIGS)}")
+            raise OcrfixError(
+                f"it is no config file, no pipeline, and none of {', '.join(CONFIGS)}"
+            )
     except (ValueError, OSError, KeyError, ImportError) as error:
         raise OcrfixError(f"{name}: {' '.join(str(error).split())[:400]}") from error
     nlp.max_length = _MAX_LENGTH

@@ -24,9 +24,7 @@ from spacy.vocab import Vocab
 from .lattice import code_points
 
 # MeCab drops white space, stops at NUL and slows on long runs, so it sees pieces without them.
-_PIECES = re.compile(
-    r"([\s\0]+)|[^\s\0]{1,1000}(?![^\s\0])|[^\s\0]{1,999}[。、]|[^\s\0]{1,1000}"
-)
+_PIECES = re.compile(r"([\s\0]+)|[^\s\0]{1,1000}(?![^\s\0])|[^\s\0]{1,999}[。、]|[^\s\0]{1,1000}")
 _SPACE_FEATURES = "\t空白"
 _CONTEXT_TAGS = {first for first, _ in TAG_BIGRAM_MAP}  # their POS depends on the next tag
 _MOST_REMEMBERED = 100_000
@@ -62,7 +60,7 @@ class FugashiTokenizer(DummyTokenizer):
             else:
                 spaces[-1] = True
         doc = Doc(self.vocab, [word.text for word in words], spaces)
-        attributes = np.array([word.attributes for word in words], np.uint64).reshape(-1, 4)
+        attributes: Any = np.array([word.attributes for word in words], np.uint64).reshape(-1, 4)
         settled = -1
         for index, word in enumerate(words[:-1]):
             if word.tag in _CONTEXT_TAGS and index != settled:

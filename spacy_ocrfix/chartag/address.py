@@ -33,34 +33,39 @@ _HOUSE_NUMBER = re.compile(
     rf"(?<=[^\s\d第!-~、。]) ?(?:{_DIGIT}+ ?(?:丁目|番地|番 ?{_DIGIT}|{_DASH}{_DIGIT})"
     rf"|{_KANJI_NUMBER}(?:丁目|番地))"
 )
-_LABEL = re.compile(rf"〒\s*[\d\s‐−－ー-]{{3,9}}|(?:住所|所在地|本籍地?)[\s:：]+")
+_LABEL = re.compile(r"〒\s*[\d\s‐−－ー-]{3,9}|(?:住所|所在地|本籍地?)[\s:：]+")
 _UNIT = re.compile("[都道府県市区郡町村]")
-_NUMBER_AHEAD = re.compile(rf"\s*(?:{_DIGIT}|[①-⑳]|{_KANJI_NUMBER}(?:丁目|番|の|ノ|{_DASH})|[大小]?字|$)")
+_NUMBER_AHEAD = re.compile(
+    rf"\s*(?:{_DIGIT}|[①-⑳]|{_KANJI_NUMBER}(?:丁目|番|の|ノ|{_DASH})|[大小]?字|$)"
+)
 # What a valid address may hold between the names that Japan Post lists.
 _FILLER = re.compile(
     r"[大小]?字|(?<=[一-鿿])[ケヶがノの之](?=[一-鿿])"
     r"|(?<=区)[^区\d]{1,24}(?:[上下][るル]|[東西]入[るル]?|[上下東西]側)"
 )
+_WHOLE_NUMBER = re.compile(f"{_DIGIT}+(?: ?丁目)?")
+_BLOCK_NUMBER = re.compile(f"{_DIGIT}(?:番地|{_DASH}{_DIGIT}|番{_DIGIT})")
+_IN_NUMBER = 6.0  # nats against a place that takes its end from the house number
 _SUFFIXES = "都道府県市区郡町村"
-_REACH, _LONGEST_FIELD, _MOST_ALTERNATIVES = 32, 160, 4
+_REACH, _LONGEST_FIELD, _MOST_ALTERNATIVES, _LOOK_ALIKES = 32, 160, 4, 32
 
 
 class Tuning(NamedTuple):
     """In nats, fitted by benchmarks/fit_addresses.py."""
 
-    misread: float = 2.0
-    lost: float = 4.0
-    added: float = 4.0
+    misread: float = 1.48
+    lost: float = 2.96
+    added: float = 7.29
     run: float = 0.7
     error_rate: float = 0.2
     least_error_rate: float = 0.02
-    least_gain: float = 0.0
-    loose_start: float = 2.0  # for an address that does not open its field
+    least_gain: float = -0.5
+    loose_start: float = 2.7  # for an address that does not open its field
     loose_end: float = 4.0  # for one that no number follows
     whole_code: float = 6.0
     code_prefix: float = 4.0
     # A logistic model on `Reading.signs`.
-    calibration: tuple[float, ...] = (0.0, 1.0, 0.0, 0.0, 0.0, 0.0)
+    calibration: tuple[float, ...] = (1.38, 0.67, -2.26, -0.76, -1.04, -3.79)
 
 
 @dataclass
@@ -118,15 +123,37 @@ class AddressReader:
         openings, closings = np.zeros((2, len(strip.ruler)))
         if whole_field and not strip.overlapping:
             first = written.end() if written and written.start() < start + 4 else start
-            openings += tuning.loose_start * (strip.ruler > strip.ruler[strip.offsets <= first].max())
+            openings += tuning.loose_start * (
+                strip.ruler > strip.ruler[strip.offsets <= first].max()
+            )
         if not strip.overlapping:
             for filler in _FILLER.finditer(text, start, end):
                 strip.pass_over(*filler.span())
+            for number in _BLOCK_NUMBER.finditer(text, start, end):  # no name runs on past one
+                strip.ruler[strip.offsets > number.end()] += 8
             numbered = [bool(_NUMBER_AHEAD.match(text, at)) for at in strip.offsets.tolist()]
             closings += tuning.loose_end * ~np.array(numbered)
-        sightings = self._matcher.sight(strip, Trust(*tuning[4:7]))
-        margin = 7 + tuning.whole_code * bool(code)
-        chains = self._matcher.chains(strip, sightings, (openings, closings), margin=margin, ceiling=2)
+            for number in _WHOLE_NUMBER.finditer(text, start, end):
+                closings[(strip.offsets > number.start()) & (strip.offsets <= number.end())] += (
+                    _IN_NUMBER
+                )
+        # Most addresses are plain from the engine's own candidates, and look-alikes cost time.
+        reading = self._match(strip, (openings, closings), code, 0)
+        if (
+            reading
+            and reading.shares[0] > 0.98
+            and not reading.signs[2]
+            and not any(reading.signs[4:])
+        ):
+            return reading
+        return self._match(strip, (openings, closings), code, _LOOK_ALIKES if whole_field else 6)
+
+    def _match(
+        self, strip: Strip, ends: tuple[np.ndarray, np.ndarray], code: str, look_alikes: int
+    ) -> Reading | None:
+        sightings = self._matcher.sight(strip, Trust(*self.tuning[4:7], look_alikes))
+        margin = 6 + self.tuning.whole_code * bool(code)
+        chains = self._matcher.chains(strip, sightings, ends, margin=margin, ceiling=2)
         if not chains:
             return None
         groups = [self.gazetteer.table.group(chain.steps[-1][1]) for chain in chains]
@@ -144,7 +171,7 @@ class AddressReader:
             float(log_odds(shares[0], 1e-4)),
             1 - len(town) / len(self.gazetteer.table.text(town[0][1])),
             math.log1p(len(pieces)),
-            float(closings[chains[0].last] > 0),
+            float(ends[1][chains[0].last] > 0),
             float(not self.gazetteer.place(groups[0])[2]),
         ]
         return Reading(strip, sightings, chains, groups, shares, pieces, signs, code)
@@ -166,7 +193,9 @@ class AddressReader:
         odds = float(np.dot(self.tuning.calibration, reading.signs))
         confidence = 1 / (1 + math.exp(-odds))
         rest = (1 - confidence) / max(1 - float(reading.shares[0]), 1e-9)
-        others = zip(reading.groups[1 : _MOST_ALTERNATIVES + 1], reading.shares[1:].tolist(), strict=False)
+        others = zip(
+            reading.groups[1 : _MOST_ALTERNATIVES + 1], reading.shares[1:].tolist(), strict=False
+        )
         ink = strip.ink(best.first, best.last) or [int(strip.offsets[best.first])]
         record = {
             "start": min(ink[0], len(strip.text)),
@@ -180,12 +209,15 @@ class AddressReader:
                 if piece.text
             ],
             "alternatives": [
-                self._describe(group, reading.postal_code) | {"confidence": round(share * min(rest, 1), 4)}
+                self._describe(group, reading.postal_code)
+                | {"confidence": round(share * min(rest, 1), 4)}
                 for group, share in others
             ],
         }
         misread = [piece for piece in reading.pieces if _was_misread(piece, reading, record)]
-        return Address(record, edits_of(misread, strip.text, confidence) if record["accepted"] else [])
+        return Address(
+            record, edits_of(misread, strip.text, confidence) if record["accepted"] else []
+        )
 
 
 def _was_misread(piece: Piece, reading: Reading, record: dict[str, Any]) -> bool:
@@ -193,13 +225,21 @@ def _was_misread(piece: Piece, reading: Reading, record: dict[str, Any]) -> bool
     read = "".join(reading.strip.text[at] for at in piece.offsets)
     if reading.strip.overlapping:
         return True
-    if re.search(_DIGIT, piece.text) or (re.search(_DIGIT, read) and piece.offsets[-1] + 1 >= record["end"]):
+    if re.search(_DIGIT, piece.text) or (
+        re.search(_DIGIT, read) and piece.offsets[-1] + 1 >= record["end"]
+    ):
         return False
     if piece.gain is not None:
         return True
-    noisy = any(other.gain is not None for other in reading.pieces) or not re.fullmatch("[ぁ-ヿ一-鿿々]*", read)
+    noisy = any(other.gain is not None for other in reading.pieces) or not re.fullmatch(
+        "[ぁ-ヿ一-鿿々]*", read
+    )
     if not read or not piece.text:
-        return noisy and record["start"] < piece.at < record["end"] and piece.text[-1:] not in tuple(_SUFFIXES)
+        return (
+            noisy
+            and record["start"] < piece.at < record["end"]
+            and piece.text[-1:] not in tuple(_SUFFIXES)
+        )
     return noisy or (len(read) == len(piece.text) and not _UNIT.search(read))
 
 

@@ -20,7 +20,9 @@ class Costs:
     ends: np.ndarray  # before the first tag and after the last
 
     def __post_init__(self) -> None:
-        self.links, self.ends = (np.ascontiguousarray(t, np.float32) for t in (self.links, self.ends))
+        self.links, self.ends = (
+            np.ascontiguousarray(t, np.float32) for t in (self.links, self.ends)
+        )
 
     @classmethod
     def of_paper(cls) -> Costs:
@@ -28,7 +30,9 @@ class Costs:
         level, skipped, room = np.mgrid[:LEVELS, :24, :24]
         rate = 10 * level + 100
         one_sided = (skipped == 0) | (room == 0)
-        links = rate * room + np.where(one_sided, 1000 * (skipped + room), 300 + abs(skipped - room))
+        links = rate * room + np.where(
+            one_sided, 1000 * (skipped + room), 300 + abs(skipped - room)
+        )
         cut_off = links - 500 > 1500
         return cls(np.where(cut_off, NEVER, links), np.where(room == 0, rate * skipped, NEVER))
 

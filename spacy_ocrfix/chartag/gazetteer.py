@@ -27,7 +27,9 @@ from ..errors import OcrfixError
 from ..models.storage import load_arrays, save_arrays
 from .table import NEVER, Word, WordTable, same_forms
 
-SAME_IN_PLACES = "ケヶヵがガ ノの之乃 ツッつ 一1 二2 三3 四4 五5 六6 七7 八8 九9 釜竈竃 桧檜 曽曾 舘館"
+SAME_IN_PLACES = (
+    "ケヶヵがガ ノの之乃 ツッつ 一1 二2 三3 四4 五5 六6 七7 八8 九9 釜竈竃 桧檜 曽曾 舘館"
+)
 PREFECTURE, CITY, TOWN = range(3)
 _KIND, _VERSION = "gazetteer", 1
 _COUNTY = re.compile(r".+?郡(?=.+[町村]$)|.+島(?=..[町村]$)")
@@ -56,7 +58,7 @@ class Gazetteer:
 
     def place(self, group: int) -> list[str]:
         """The prefecture, the city and the town; "" for what it does not reach down to."""
-        names = []
+        names: list[str] = []
         while group >= 0:
             names.insert(0, self.table.text(self.names[group]))
             group = int(self.parents[group])

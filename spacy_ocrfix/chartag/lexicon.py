@@ -1,58 +1,48 @@
-"""Matches a list of terms: protects them where they stand, and mends near misses.
-
-A near miss is weighed against the text as it was read by the language model, in which a listed
-term is made some times likelier, so that a name one character away from a listed one can stay.
-"""
+"""Matches a list of terms: protects them where they stand, and mends near misses."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..characters import KANJI, fold
-from ..edits import Edit, apply_edits
-from ..lattice import Lattice
+from ..characters import KANJI, KANJI_NUMERALS, fold
+from ..edits import Edit
+from ..lattice import Lattice, code_points
 from ..models.bundle import Model
 from .costs import Costs
-from .matcher import Chain, Matcher, Piece, Trust, edits_of
+from .matcher import Chain, Matcher, Piece, Sightings, Trust, edits_of
+from .nearness import WEIGHTS, Signs, signs_of
 from .strip import Strip, Strips
 from .table import ROW, WordTable, same_forms
 from .wordlist import MAX_TERM
 
-_COSTS = Costs.of_channel(misread=2.5, lost=4.5, added=4.5)
+_FIELD_COSTS, _TEXT_COSTS = Costs.of_channel(2, 2.5, 3, 0.6), Costs.of_channel(2.5, 4.5, 4.5)
 _FIELD_TRUST, _TEXT_TRUST = Trust(0.1, 0.02, 0.0), Trust(0.1, 0.002, 1.5)
-_WINDOW, _CONTEXT = 96, 4
-_DIGIT = re.compile(r"\d")
+_WINDOW, _MOST_OPTIONS = 96, 12
 _WORD = re.compile(f"[{KANJI}]{{3,12}}|[ァ-ヺ][ァ-ヺー]{{3,15}}")
-_NUMBERED = re.compile("[〇一二三四五六七八九十百千]")
+_NUMBERED = re.compile(f"[{KANJI_NUMERALS}]")
 _SURE, _DOUBTFUL = 0.15, 0.5
-
-
-class Weights(NamedTuple):
-    """In nats."""
-
-    scope: str
-    listed: float  # how much likelier a term is for being on the list
-    by_length: float  # and for each character of it that was read right
-    misread: float
-    lost: float
-    added: float
-
-
-# Those for fields are fitted by benchmarks/names.py --fit.
-FIELD = Weights("field", 3, 0.5, 11, 6, 11)
-TEXT = Weights("text", 3, 1.0, 12, 9, 13)
-PERSONAL = Weights("personal", 0, 1.0, 12, 12, 14)
 
 
 class Term(NamedTuple):
     record: dict[str, Any]
     edits: list[Edit]
+
+
+class Option(NamedTuple):
+    """A term that may stand at a place. One with no pieces stands there exactly."""
+
+    odds: float
+    start: int
+    end: int
+    term: str
+    pieces: list[Piece]
+    signs: Signs
 
 
 def confident_words(text: str, doubt: np.ndarray) -> Counter[str]:
@@ -62,121 +52,118 @@ def confident_words(text: str, doubt: np.ndarray) -> Counter[str]:
 
 
 class TermReader:
-    def __init__(self, terms: Mapping[str, int], model: Model, weights: Weights) -> None:
-        self._model, self.weights = model, weights
+    """`scope` is "field", "text" or "personal"."""
+
+    def __init__(self, terms: Mapping[str, int], model: Model, scope: str) -> None:
+        self._model, self._scope = model, scope
         self._counts = np.fromiter(terms.values(), np.float64, len(terms))
         rows = np.zeros(len(terms), ROW)
         rows["group"], rows["parent"] = np.arange(len(terms)), -1
-        # A chain must earn this much, which leaves out those that match little of their term.
-        rows["start_cost"] = 2.0 * np.fromiter(map(len, terms), np.float32, len(terms))
+        if scope == "field":
+            rows["start_cost"] = np.log(self._counts.sum() / self._counts)
+        else:  # a chain must earn this much, which leaves out those that match little of a term
+            rows["start_cost"] = 2.0 * np.fromiter(map(len, terms), np.float32, len(terms))
         self._table = WordTable.of_texts(list(terms), rows, same_forms())
-        self._matcher = Matcher(self._table, _COSTS, same_forms(), model)
+        costs = _FIELD_COSTS if scope == "field" else _TEXT_COSTS
+        self._matcher = Matcher(self._table, costs, same_forms(), model)
         self._longest = int(np.diff(self._table.starts).max())
 
-    def in_field(self, lattice: Lattice, min_confidence: float) -> list[Term]:
+    def field_options(self, lattice: Lattice) -> list[Option]:
         if len(lattice.text) > 2 * MAX_TERM:
             return []
         strip = Strips(lattice).between(0, len(lattice.text))
         sightings = self._matcher.sight(strip, _FIELD_TRUST)
         ends = 50 * strip.ruler, 50 * (strip.ruler[-1] - strip.ruler)
-        chains = self._matcher.chains(strip, sightings, ends, margin=25)[:12]
-        options = [self._weigh(strip, list(self._matcher.pieces(strip, sightings, c)), c) for c in chains]
-        return _choose(options, lattice.text, min_confidence)
+        chains = self._matcher.chains(strip, sightings, ends, ceiling=12, margin=15)[:_MOST_OPTIONS]
+        options = [self._option(strip, sightings, chain) for chain in chains]
+        return [option for option in options if not option.pieces][:1] or options
+
+    def in_field(self, lattice: Lattice, min_confidence: float) -> list[Term]:
+        options = self.field_options(lattice)
+        if not options:
+            return []
+        best = max(options, key=lambda option: option.odds)
+        confidence = _share(best, options)
+        return [_term(best, lattice.text, confidence)] if confidence >= min_confidence else []
 
     def in_text(self, lattice: Lattice, doubt: np.ndarray, min_confidence: float) -> list[Term]:
+        return _choose(self.text_options(lattice, doubt), lattice.text, min_confidence)
+
+    def text_options(self, lattice: Lattice, doubt: np.ndarray) -> list[Option]:
         """A personal lexicon speaks only where there is doubt."""
-        strips, personal = Strips(lattice), self.weights.scope == "personal"
-        options: dict[tuple, _Option] = {}
-        for start, end in self._windows(doubt, personal):
+        strips, options = Strips(lattice), dict[tuple, Option]()
+        for start, end in self._windows(doubt):
             strip = strips.between(start, end)
             sightings = self._matcher.sight(strip, _TEXT_TRUST, doubt)
+            as_read = sightings.as_read.tolist()
             for chain in self._matcher.chains(strip, sightings, every_place=True):
                 size = len(self._table.text(chain.steps[0][1]))
-                if 2 * sightings.as_read[[step[0] for step in chain.steps]].sum() < size:
+                if 2 * sum(as_read[step[0]] for step in chain.steps) < size:
                     continue
-                pieces = list(self._matcher.pieces(strip, sightings, chain))
-                if personal and not all(p.offsets and doubt[p.offsets].min() > _SURE for p in pieces):
+                option = self._option(strip, sightings, chain, doubt)
+                doubted = (p.offsets and doubt[p.offsets].min() > _SURE for p in option.pieces)
+                if option.pieces and (option.signs.cut_short or option.signs.other_number):
                     continue
-                option = self._weigh(strip, pieces, chain)
-                options[option[1:4]] = max(option, options.get(option[1:4], option), key=_odds)
-        return _choose(list(options.values()), lattice.text, min_confidence)
+                if self._scope != "personal" or all(doubted):
+                    best = options.setdefault(option[1:4], option)
+                    options[option[1:4]] = max(best, option, key=lambda o: (not o.pieces, o.odds))
+        return list(options.values())
 
-    def _windows(self, doubt: np.ndarray, personal: bool) -> Iterator[tuple[int, int]]:
+    def _windows(self, doubt: np.ndarray) -> Iterator[tuple[int, int]]:
         reach, done = self._longest + 1, -1
-        if not personal:
+        if self._scope != "personal":
             yield from ((at, at + _WINDOW + reach) for at in range(0, len(doubt), _WINDOW))
-        for at in np.flatnonzero(doubt > _DOUBTFUL).tolist() if personal else ():
+            return
+        for at in np.flatnonzero(doubt > _DOUBTFUL).tolist():
             if at > done:
                 done = at + reach
                 yield max(at - reach, 0), done + reach
 
-    def _weigh(self, strip: Strip, pieces: list[Piece], chain: Chain) -> _Option:
-        """The log odds that the term was printed, and not what was read."""
-        word, text, weights = chain.steps[0][1], strip.text, self.weights
-        term = self._table.text(word)
-        ink = strip.ink(chain.first, chain.last) or [0]
-        start, end = ink[0], ink[-1] + 1
-        odds = weights.listed + math.log(self._counts[word])
-        odds += weights.by_length * (len(term) - sum(len(piece.text) for piece in pieces))
-        errors = self._model.errors
-        for piece in pieces:
-            read = "".join(text[at] for at in piece.offsets)
-            paired = min(len(read), len(piece.text))
-            outer = piece.at <= start or piece.at + len(read) >= end
-            if _DIGIT.search(piece.text) and (_DIGIT.search(read) or not read) or (
-                outer and not read and weights.scope != "field"
-            ):
-                odds = -math.inf  # another number, or only part of the term
-            odds -= weights.lost * (len(piece.text) - paired) + weights.added * (len(read) - paired)
-            for one, other in zip(errors.alphabet.encode(read), piece.text, strict=False):
-                odds -= weights.misread - self._evidence(int(one), other, piece.gain)
-        if pieces and odds > -math.inf:
-            first = max(start - _CONTEXT, 0)
-            around = text[first : end + _CONTEXT]
-            moved = [e._replace(start=e.start - first, end=e.end - first) for e in edits_of(pieces, text, 0)]
-            odds += self._model.language.cost(around) - self._model.language.cost(apply_edits(around, moved))
-        return _Option(odds, start, end, term, pieces)
-
-    def _evidence(self, read: int, printed: str, gain: float | None) -> float:
-        """log P(read | printed, misread), plus a constant: likeness times how common `read` is."""
-        language, errors = self._model.language, self._model.errors
-        likeness = float(errors.likeness(np.array(read), language.alphabet.encode(printed))[0])
-        rarity = float(language.frequency_costs.take(read, mode="clip"))
-        return max(likeness, -2, -9 if gain is None else gain + 2) - (min(rarity, 11) - 8) * 0.7
+    def _option(
+        self, strip: Strip, sightings: Sightings, chain: Chain, doubt: np.ndarray | None = None
+    ) -> Option:
+        word, pieces = chain.steps[0][1], list(self._matcher.pieces(strip, sightings, chain))
+        term, ink = self._table.text(word), strip.ink(chain.first, chain.last) or [0]
+        span = ink[0], ink[-1] + 1
+        signs = signs_of(strip.text, span, term, self._counts[word], pieces, self._model)
+        if doubt is not None and pieces:
+            places = [piece.offsets or [max(piece.at - 1, 0), piece.at] for piece in pieces]
+            logs = [math.log(doubt.take(at, mode="clip").max() + 1e-3) for at in places]
+            signs = signs._replace(log_doubt=sum(logs))
+        elif pieces:
+            codes = same_forms()[code_points(fold(strip.text))]
+            new_pairs, new_end = self._table.new_pairs(codes)
+            signs = signs._replace(new_pairs=math.log1p(new_pairs), new_end=new_end)
+        odds = -math.inf if signs.other_number else float(np.dot(WEIGHTS[self._scope], signs))
+        return Option(odds, *span, term, pieces, signs)
 
 
-class _Option(NamedTuple):
-    odds: float
-    start: int
-    end: int
-    term: str
-    pieces: list[Piece]
+def _share(option: Option, rivals: Iterable[Option]) -> float:
+    """Its probability among its rivals and the text as it was read."""
+    if not option.pieces:
+        return 1.0
+    others = [rival.odds for rival in rivals if rival.term != option.term]
+    return float(np.exp(option.odds - np.logaddexp.reduce([0, option.odds, *others])))
 
 
-def _odds(option: _Option) -> float:
-    return option.odds
+def _term(option: Option, text: str, confidence: float) -> Term:
+    record = {"start": option.start, "end": option.end, "term": option.term}
+    return Term(
+        record | {"confidence": round(confidence, 4)}, edits_of(option.pieces, text, confidence)
+    )
 
 
-def _choose(options: list[_Option], text: str, min_confidence: float) -> list[Term]:
+def _choose(options: list[Option], text: str, min_confidence: float) -> list[Term]:
     """Longer terms first. A near miss never displaces an exact term of its own length."""
-    options = sorted((o for o in options if not o.pieces or o.odds > -8), key=lambda o: o.start)
-    rivals: dict[int, list[_Option]] = {}
+    near_misses: dict[int, list[Option]] = {}
     for option in options:
-        for at in range(option.start, option.end):
-            rivals.setdefault(at, []).append(option)
+        for piece in option.pieces[:1]:
+            near_misses.setdefault(piece.at, []).append(option)
     taken, terms = bytearray(len(text)), []
     for option in sorted(options, key=lambda o: (o.start - o.end, bool(o.pieces), -o.odds)):
-        odds, start, end, term, pieces = option
-        if any(taken[start:end]):
-            continue
-        confidence = 1.0
-        if pieces:
-            place = min(max(pieces[0].offsets[0] if pieces[0].offsets else pieces[0].at, start), end - 1)
-            others = {o.term: o.odds for o in rivals[place] if o.pieces and fold(o.term) not in fold(term)}
-            logs = np.array([odds, 0, *others.values()])
-            confidence = float(np.exp(odds - np.logaddexp.reduce(logs)))
-        if confidence >= min_confidence:
-            taken[start:end] = b"\1" * (end - start)
-            record = {"start": start, "end": end, "term": term, "confidence": round(confidence, 4)}
-            terms.append(Term(record, edits_of(pieces, text, confidence)))
+        rivals = near_misses[option.pieces[0].at] if option.pieces else []
+        confidence = _share(option, (rival for rival in rivals if rival.term not in option.term))
+        if confidence >= min_confidence and not any(taken[option.start : option.end]):
+            taken[option.start : option.end] = b"\1" * (option.end - option.start)
+            terms.append(_term(option, text, confidence))
     return sorted(terms, key=lambda term: term.record["start"])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..characters import Script, script_table
 from ..edits import Edit
 from ..lattice import code_points
 from ..models.alphabet import NOTHING, UNKNOWN
@@ -20,7 +21,6 @@ from .table import WordTable
 from .tags import TagSearch
 
 _RAREST = 11.0  # nats: no single character is worth more than this
-_MOST_LOOK_ALIKES = 6
 
 
 class Trust(NamedTuple):
@@ -29,6 +29,7 @@ class Trust(NamedTuple):
     error_rate: float  # of a character with no score
     least_error_rate: float  # however sure the engine is
     least_gain: float  # nats below which a look-alike is not tagged
+    look_alikes: int = 6  # the most for one cell
 
 
 class Sightings(NamedTuple):
@@ -64,7 +65,9 @@ class Matcher:
         self._search = TagSearch(self.table, self.costs)
         errors, language = self.model.errors, self.model.language
         ids = language.alphabet.of_code_points(self.table.alphabet)
-        self._rarities = np.where(ids == UNKNOWN, _RAREST, language.frequency_costs[ids]).clip(0, _RAREST)
+        self._rarities = np.where(ids == UNKNOWN, _RAREST, language.frequency_costs[ids]).clip(
+            0, _RAREST
+        )
         self._printed = np.ascontiguousarray(errors.printed_vectors[ids])
         self._label_of_id = np.full(len(errors.characters), -1)
         self._label_of_id[ids[ids != UNKNOWN]] = np.flatnonzero(ids != UNKNOWN)
@@ -95,7 +98,9 @@ class Matcher:
         cells, ranks, codes, _ = self._candidates(strip)
         known = (labels := self._labels(codes)) >= 0
         costs = (16 * ranks[known]).clip(0, 50).astype(np.float32) - 500
-        return Sightings(self._sightings(strip, cells[known], labels[known]), costs, ranks[known] == 0)
+        return Sightings(
+            self._sightings(strip, cells[known], labels[known]), costs, ranks[known] == 0
+        )
 
     def _likeness(self, read: int) -> np.ndarray:
         """P(printed | misread as this) / P(printed), for each of the table's characters."""
@@ -106,9 +111,11 @@ class Matcher:
             labels = self._label_of_id[errors.pairs.printed[known]]
             kin = errors.pairs.kin[known] > 0
             extra = errors.pairs.evidence[known, :2].max(axis=1) / 2
-            boosted = np.maximum(logs[labels] + extra, (self._rarities[labels] - 2) * kin - 9 * ~kin)
+            boosted = np.maximum(
+                logs[labels] + extra, (self._rarities[labels] - 2) * kin - 9 * ~kin
+            )
             logs[labels[labels >= 0]] = boosted[labels >= 0]
-            self._rows[read] = np.exp(np.minimum(logs, self._rarities - 0.5)).astype(np.float16)
+            self._rows[read] = np.exp(np.minimum(logs, self._rarities - 0.5))
         return self._rows[read]
 
     def sight(self, strip: Strip, trust: Trust, doubt: np.ndarray | None = None) -> Sightings:
@@ -130,23 +137,27 @@ class Matcher:
         shares = np.where(scored, probabilities.clip(1e-9) ** 0.6, 1 / (1 + ranks)) * ~own
         totals = np.bincount(cells, shares, size)
         listed = np.where(totals > 0, 0.65, 0)  # how often a wrong cell's answer is on offer
-        weights = np.where(own, 1 - wrong[cells], (wrong * listed / totals.clip(1e-9))[cells] * shares)
+        weights = np.where(
+            own, 1 - wrong[cells], (wrong * listed / totals.clip(1e-9))[cells] * shares
+        )
 
         ratios = np.zeros((size, len(self.table.alphabet)), np.float32)
         ids = self.model.errors.alphabet.of_code_points(codes)
         mix = (wrong * (1 - listed))[cells] * np.where(own, 1 - listed[cells] / 2, 0.16)
-        for index in np.flatnonzero((ranks < 3) & (mix > 0.002) & (ids != NOTHING)).tolist():
+        alike = (ranks < 3) & (mix > 0.002) & (ids != NOTHING) & (trust.look_alikes > 0)
+        for index in np.flatnonzero(alike).tolist():
             ratios[cells[index]] += np.float32(mix[index]) * self._likeness(int(ids[index]))
         least = math.exp(trust.least_gain)
-        for number in np.flatnonzero((ratios >= least).sum(axis=1) > _MOST_LOOK_ALIKES).tolist():
+        most = trust.look_alikes
+        for number in np.flatnonzero((ratios >= least).sum(axis=1) > most).tolist() if most else ():
             row = ratios[number]
-            row *= row >= np.partition(row, -_MOST_LOOK_ALIKES)[-_MOST_LOOK_ALIKES]
+            row *= row >= np.partition(row, -most)[-most]
         known = labels >= 0
         gains = weights[known] * np.exp(self._rarities[labels[known]])
         np.add.at(ratios, (cells[known], labels[known]), gains)
         read = np.full(size, -1)
         read[cells[own]] = labels[own]
-        cells, labels = np.nonzero(ratios >= least)
+        cells, labels = np.divmod(np.flatnonzero(ratios >= least), ratios.shape[1])
         rows = self._sightings(strip, cells, labels)
         as_read = read[cells] == labels
         if strip.overlapping:  # only the best path's segments are in the text
@@ -210,6 +221,9 @@ def edits_of(pieces: list[Piece], text: str, confidence: float) -> list[Edit]:
             edits.append(Edit(at, at, "", joined + new, confidence))
         for index, offset in enumerate(offsets):
             after = new[index:] if offset == offsets[-1] else new[index : index + 1]
+            end = offset + 1
+            while end < len(text) and script_table()[ord(text[end])] == Script.MARK:
+                end += 1
             if after != text[offset]:
-                edits.append(Edit(offset, offset + 1, text[offset], after, confidence))
+                edits.append(Edit(offset, end, text[offset:end], after, confidence))
     return edits

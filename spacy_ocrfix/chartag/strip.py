@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..characters import Script, script_table
+from ..characters import Script, fold, script_table
 from ..lattice import Lattice, code_points
 
 _MOST_CANDIDATES = 12
@@ -67,24 +67,36 @@ class Strips:
             if line != (line := bisect_right(self._line_ends, index)):
                 base = reach - left * (not self._overlapping)
             reach = max(reach, base + left + width)
+            if offset >= 0 and lattice.text[stop : stop + 1] in ("ﾞ", "ﾟ"):
+                candidates = [
+                    (fold(lattice.text[offset : stop + 1])[: stop - offset], candidates[0][1])
+                ]
             size = max(len(candidates[0][0]), 1)
             for place in range(size):
                 cuts = [base + left + width * (place + side) / size for side in (0, 1)]
                 own = candidates if size == 1 else [c for c in candidates if len(c[0]) == size]
-                pieces.append((*cuts, [(t[place : place + 1], p) for t, p in own if len(t) <= size]))
+                pieces.append(
+                    (*cuts, [(t[place : place + 1], p) for t, p in own if len(t) <= size])
+                )
                 if offset >= 0:
                     known[cuts[0]] = min(offset + place, stop)
                     known[cuts[1]] = min(offset + place + 1, stop)
         places = sorted({cut for piece in pieces for cut in piece[:2]} or {0.0})
         numbers = {place: number for number, place in enumerate(places)}
         marks = sorted(known.items()) or [(0, start)]
-        offsets = np.interp(places, *zip(*marks, strict=True)).round().astype(int)
+        offsets = (
+            np.interp(places, [cut for cut, _ in marks], [at for _, at in marks])
+            .round()
+            .astype(int)
+        )
         cells = [Cell(numbers[left], numbers[right], own) for left, right, own in pieces]
         if self._overlapping and cells:
             unit = np.mean([right - left for left, right, _ in pieces])
             ruler = np.array(places) / unit
         else:
-            inked = script_table()[code_points(lattice.text[offsets[0] : offsets[-1]])] < Script.SPACE
+            inked = (
+                script_table()[code_points(lattice.text[offsets[0] : offsets[-1]])] < Script.SPACE
+            )
             ruler = np.append(0, inked.cumsum())[offsets - offsets[0]]
         return Strip(lattice.text, cells, offsets, ruler.astype(np.float32), self._overlapping)
 
@@ -98,5 +110,8 @@ class Strips:
         scores = lattice.probabilities[low : low + ends[-1]].tolist()
         pairs = [(t, p if p >= 0 else nan) for t, p in zip(texts, scores, strict=True)]
         candidates = [pairs[a:b][:_MOST_CANDIDATES] for a, b in zip(ends, ends[1:], strict=False)]
-        columns = (column[first:last].tolist() for column in (lattice.starts, lattice.widths, lattice.spans))
+        columns = (
+            column[first:last].tolist()
+            for column in (lattice.starts, lattice.widths, lattice.spans)
+        )
         return zip(range(first, last), *columns, candidates, strict=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +58,7 @@ class WordTable:
             codes,
             labels.astype(np.int32),
             np.append(0, lengths.cumsum()).astype(np.int32),
-            rows.view(np.int32).reshape(-1, len(ROW)),
+            rows.view(np.int32).reshape(-1, len(Word._fields) - 1),
             alphabet,
             np.searchsorted(labels[order], np.arange(len(alphabet) + 1)).astype(np.int32),
             np.repeat(np.arange(len(texts), dtype=np.int32), lengths)[order],
@@ -66,6 +66,18 @@ class WordTable:
 
     def text(self, word: int) -> str:
         return self.codes[self.starts[word] : self.starts[word + 1]].tobytes().decode("utf-32-le")
+
+    @cached_property
+    def _pairs(self) -> np.ndarray:
+        codes = np.insert(self.alphabet[self.labels].astype(np.int64), self.starts, 0)
+        return np.unique(codes[:-1] << 32 | codes[1:])
+
+    def new_pairs(self, codes: np.ndarray) -> tuple[int, bool]:
+        """How many neighbours here are neighbours in no word, and whether no word ends so."""
+        codes = np.pad(codes.astype(np.int64), 1)
+        pairs = codes[:-1] << 32 | codes[1:]
+        new = self._pairs[np.searchsorted(self._pairs[:-1], pairs)] != pairs
+        return int(new.sum()), bool(new[-1])
 
     def group(self, word: int) -> int:
         return int(self.rows[word, 0])

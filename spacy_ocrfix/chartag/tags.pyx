@@ -22,6 +22,10 @@ ctypedef packed struct Row:
     int32_t group, level, parent
     float parent_cost, start_cost, end_cost
 
+ctypedef struct Floor:  # what a word costs if none of its characters is seen
+    int parent
+    float alone, linked
+
 ctypedef struct Tag:
     int sighting, word, position, previous, opening  # `opening`: the cut where its chain begins
     float cost
@@ -35,7 +39,9 @@ cdef class TagSearch:
     cdef const float[:, :, ::1] links, ends
     cdef const Row* rows
     cdef float least_skip  # no skipped character costs less
-    cdef vector[float] gains, group_bounds
+    cdef int inner_words  # these come first, and hold all that have children
+    cdef vector[Floor] floors
+    cdef vector[float] gains, bounds, group_bounds
     cdef vector[int] first_sighting, next_sighting, touched
     cdef vector[pair[int, int]] group_exits  # a range of `exits`, or -1 until it is linked
     cdef vector[pair[int, int]] exits  # the cut where a tag ends, and the tag; sorted by group
@@ -55,7 +61,17 @@ cdef class TagSearch:
         skipped = np.arange(1, costs.links.shape[1])[:, None]
         self.least_skip = (np.minimum(costs.links, costs.ends)[:, 1:] / skipped).min()
         self.gains.assign(len(groups), 0)
-        self.group_bounds.assign(count, NEVER)
+        self.bounds.assign(len(groups), 0)
+        parents = int(table.rows[:, 2].max()) + 1
+        self.group_bounds.assign(parents + 1, NEVER)
+        self.inner_words = self.group_starts[parents]
+        cdef const Row* row
+        cdef float unseen
+        cdef int word
+        for word in range(len(groups)):
+            row, unseen = self.rows + word, (self.starts[word + 1] - self.starts[word]) * self.least_skip
+            unseen += row.end_cost if word >= self.inner_words else 0
+            self.floors.push_back(Floor(row.parent, row.start_cost + unseen, row.parent_cost + unseen))
         self.group_exits.assign(count, pair[int, int](-1, -1))
         self.first_sighting.assign(len(table.alphabet), -1)
 
@@ -82,16 +98,27 @@ cdef class TagSearch:
         cdef vector[pair[float, int]] heap
         cdef vector[pair[float, pair[int, int]]] found
         cdef pair[float, pair[int, int]] ending, best
+        cdef float floor = np.min(openings) + np.min(closings)
         cdef int index, group
         self.tags.clear()
         self.exits.clear()
-        self._bound(heap, ceiling - np.min(openings) - np.min(closings))
-        cdef float floor = np.min(openings) + np.min(closings)
+        group = self.rows[self._bound()].group
+        self._link_group(group)  # the likeliest first, so that few others need be queued
+        for index in range(self.group_exits[group].first, self.group_exits[group].second):
+            ceiling = min(ceiling, self._close(self.exits[index].second).first + margin + 1e-3)
+        for index in range(<int>self.bounds.size()):
+            if self.bounds[index] + floor < ceiling:
+                heap.push_back(pair[float, int](-self.bounds[index], self.rows[index].group))
         make_heap(heap.begin(), heap.end())
+        closed = set()
         while not heap.empty() and floor - heap.front().first < ceiling:
             group = heap.front().second
             pop_heap(heap.begin(), heap.end())
             heap.pop_back()
+            if self.group_starts[group + 1] - self.group_starts[group] > 1:
+                if group in closed:
+                    continue
+                closed.add(group)
             self._link_group(group)
             best.first = ceiling
             for index in range(self.group_exits[group].first, self.group_exits[group].second):
@@ -110,12 +137,14 @@ cdef class TagSearch:
         sort(found.begin(), found.end())
         return [self._chain(ending) for ending in found if ending.first < ceiling]
 
-    cdef void _bound(self, vector[pair[float, int]]& heap, float ceiling) except *:
-        """Each character of a word costs at least its best sighting, or the cheapest skip."""
+    cdef int _bound(self) except -1:
+        """Each character of a word costs at least its best sighting, or the cheapest skip.
+
+        Fills `bounds`, and gives the word with the lowest.
+        """
         cdef int index, other, label, word, group
-        cdef float gain, entry, bound, ending
+        cdef float gain, bound, least = NEVER
         cdef float* gains = self.gains.data()
-        cdef const Row* row
         self.next_sighting.resize(self.sightings.shape[0])
         for index in range(self.sightings.shape[0]):
             label = self.sightings[index, 2]
@@ -124,27 +153,29 @@ cdef class TagSearch:
         for index in range(self.sightings.shape[0]):
             label = self.sightings[index, 2]
             if self.first_sighting[label] == index:
-                gain, other = 1e-4, index
+                gain, other = 0, index
                 while other >= 0:
                     gain = max(gain, self.least_skip - self.costs[other])
                     other = self.next_sighting[other]
                 for other in range(self.index_starts[label], self.index_starts[label + 1]):
                     gains[self.index[other]] += gain
-        for group in range(<int>self.group_bounds.size()):
-            self.group_bounds[group] = ending = NEVER
-            for word in range(self.group_starts[group], self.group_starts[group + 1]):
-                if gains[word]:
-                    row = self.rows + word
-                    entry = row.start_cost
-                    if row.parent >= 0:
-                        entry = min(entry, self.group_bounds[row.parent] + row.parent_cost)
-                    bound = entry + (self.starts[word + 1] - self.starts[word]) * self.least_skip
-                    bound -= gains[word] * 1.00001
-                    gains[word] = 0
-                    self.group_bounds[group] = min(self.group_bounds[group], bound)
-                    ending = min(ending, bound + row.end_cost)
-            if ending < ceiling:
-                heap.push_back(pair[float, int](-ending, group))
+        cdef float* bounds = self.bounds.data()
+        cdef float* group_bounds = self.group_bounds.data() + 1  # parent -1 has one too
+        cdef const Floor* floors = self.floors.data()
+        cdef int size = self.floors.size(), lowest = 0
+        self.group_bounds.assign(self.group_bounds.size(), NEVER)
+        for word in range(size):
+            bound = min(floors[word].alone, group_bounds[floors[word].parent] + floors[word].linked)
+            bound -= gains[word] * <float>1.00001
+            gains[word] = 0
+            if word < self.inner_words:
+                group = self.rows[word].group
+                group_bounds[group] = min(group_bounds[group], bound)
+                bound += self.rows[word].end_cost
+            bounds[word] = bound
+            if bound < least:
+                least, lowest = bound, word
+        return lowest
 
     cdef inline int _room(self, int first, int last) noexcept:
         cdef float room = self.ruler[last] - self.ruler[first]

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 from ..errors import OcrfixError
 
@@ -18,10 +19,10 @@ def read_terms(text: str, is_table: bool) -> Counter[str]:
     """A term a line, where repeats add up, or rows of a term and its count."""
     lines = text.split("\n")
     sample = [line for line in lines[:200] if line.strip()]
-    rows = ([line] for line in lines)
+    rows: Iterable[list[str]] = ([line] for line in lines)
     if sample and (is_table or all(map(_COUNTED.fullmatch, sample[1:] or sample))):
         delimiter = max(",\t;", key=sample[0].count)
-        rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)  # type: ignore[assignment]
+        rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     terms: Counter[str] = Counter()
     number = 0
     try:

@@ -28,11 +28,15 @@ from . import options
 
 
 def correct(
-    paths: Annotated[list[Path], typer.Argument(help="Files, folders, or - for standard input.", readable=False)],
+    paths: Annotated[
+        list[Path], typer.Argument(help="Files, folders, or - for standard input.", readable=False)
+    ],
     to: Annotated[str, typer.Option(help=f"One of {', '.join(WRITERS)}.")] = "text",
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", help="A folder to mirror the input in. A run into it resumes."),
+        typer.Option(
+            "-o", "--output", help="A folder to mirror the input in. A run into it resumes."
+        ),
     ] = None,
     config: options.Config = "default",
     lexicon: options.Lexicon = None,
@@ -60,7 +64,9 @@ def correct(
     nlp = options.pipeline(config, lexicon, min_confidence)
     job = Job.of(nlp, to, with_state=bool(scheduler) or (jobs > 1 and not FORKS))
     with ExitStack() as stack:
-        workers = stack.enter_context(dask_workers(job, scheduler) if scheduler else local_workers(job, jobs))
+        workers = stack.enter_context(
+            dask_workers(job, scheduler) if scheduler else local_workers(job, jobs)
+        )
         on_file = stack.enter_context(_progress(files, shown=bool(output)))
         run = Run(job, workers, (format, encoding, column), on_file)
         if output:
@@ -68,7 +74,9 @@ def correct(
         else:
             _print(run, files, to)
     if output:
-        options.say(f"{len(files):,} files: {run.up_to_date:,} up to date, {run.failed:,} skipped as bad")
+        options.say(
+            f"{len(files):,} files: {run.up_to_date:,} up to date, {run.failed:,} skipped as bad"
+        )
         for line in run.summary.lines():
             options.say(line)
     raise typer.Exit(int(run.failed > 0))
@@ -95,8 +103,15 @@ def _size(file: Path) -> int:
 def _progress(files: Sequence[Path], shown: bool) -> Iterator[Callable[[Path, str | None], None]]:
     """A bar on a terminal; in a log, a line every half minute."""
     console, done, logged = Console(stderr=True), 0, time.monotonic()
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    with Progress(*columns, console=console, transient=True, disable=not (shown and console.is_terminal)) as bar:
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(),
+    )
+    with Progress(
+        *columns, console=console, transient=True, disable=not (shown and console.is_terminal)
+    ) as bar:
         task = bar.add_task("", total=sum(map(_size, files)) if shown else None)
 
         def on_file(file: Path, error: str | None) -> None:

@@ -16,11 +16,15 @@ from . import options
 
 
 def evaluate(
-    pages: Annotated[Path, typer.Argument(help="OCR files with NAME.gt.txt beside them, or pairs.")],
+    pages: Annotated[
+        Path, typer.Argument(help="OCR files with NAME.gt.txt beside them, or pairs.")
+    ],
     config: options.Config = "default",
     lexicon: options.Lexicon = None,
     min_confidence: options.MinConfidence = None,
-    output: Annotated[Path | None, typer.Option("-o", "--output", help="Also write JSON here.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="Also write JSON here.")
+    ] = None,
 ) -> None:
     """Measure errors removed, harm done and suspicion against true text."""
     if output and output.suffix != ".json":
@@ -45,7 +49,8 @@ def _describe(name: str, figures: dict[str, Any]) -> str:
     low, high = figures["interval"]
     conditions = ", ".join(f"{key} {share:.0%}" for key, share in figures["by_condition"].items())
     lines = [
-        f"{name}: {figures['errors_removed']:.1%} of errors removed [{low:.1%}, {high:.1%}] ({conditions})",
+        f"{name}: {figures['errors_removed']:.1%} of errors removed "
+        f"[{low:.1%}, {high:.1%}] ({conditions})",
         f"  edits helpful {figures['helpful']:.1%}, harmful {figures['harmful']:.1%}; "
         f"calibration error {figures['edit_calibration_error']:.3f}",
     ]

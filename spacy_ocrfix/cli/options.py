@@ -28,10 +28,16 @@ Lexicon = Annotated[
 MinConfidence = Annotated[
     float | None, typer.Option(min=0, max=1, help="Make only edits that are this sure.")
 ]
-Format = Annotated[str | None, typer.Option("--from", help="The input's format, if not as it looks.")]
+Format = Annotated[
+    str | None, typer.Option("--from", help="The input's format, if not as it looks.")
+]
 Encoding = Annotated[str | None, typer.Option(help="The input's encoding, if not as it looks.")]
-Column = Annotated[str | None, typer.Option(help="The column of a CSV or TSV file: name or number.")]
-PipelineFolder = Annotated[Path, typer.Option("-o", "--output", help="The pipeline folder to write.")]
+Column = Annotated[
+    str | None, typer.Option(help="The column of a CSV or TSV file: name or number.")
+]
+PipelineFolder = Annotated[
+    Path, typer.Option("-o", "--output", help="The pipeline folder to write.")
+]
 
 
 def say(message: str) -> None:
@@ -43,11 +49,15 @@ def complain(message: str) -> None:
     say(f"ocrfix: {message}")
 
 
-def pipeline(config: str, lexicon: Path | None = None, min_confidence: float | None = None) -> Language:
+def pipeline(
+    config: str, lexicon: Path | None = None, min_confidence: float | None = None
+) -> Language:
     """Ready to run. The commands report offsets in the text as read, so nothing rewrites it."""
     nlp = load(config)
     factories = [nlp.get_pipe_meta(name).factory for name in nlp.pipe_names]
-    for name in nlp.pipe_names[factories.index("ocrfix_rewrite") :] if "ocrfix_rewrite" in factories else ():
+    for name in (
+        nlp.pipe_names[factories.index("ocrfix_rewrite") :] if "ocrfix_rewrite" in factories else ()
+    ):
         nlp.remove_pipe(name)
     if lexicon and "ocrfix_lexicon" not in factories:
         if "ocrfix_detector" in factories and "ocrfix_corrector" not in factories:
@@ -61,7 +71,9 @@ def pipeline(config: str, lexicon: Path | None = None, min_confidence: float | N
             settings["path"], component.ocr_model = str(lexicon), model
             component.forget(str(lexicon))
         if min_confidence is not None and hasattr(component, "min_confidence"):
-            own = component.min_confidence if general and not isinstance(component, Corrector) else 0
+            own = (
+                component.min_confidence if general and not isinstance(component, Corrector) else 0
+            )
             settings["min_confidence"] = max(min_confidence, own)
         for key, value in settings.items():
             setattr(component, key, value)
@@ -80,9 +92,12 @@ def model_of(nlp: Language, config: str) -> Model:
 
 def check_free(folder: Path) -> None:
     """Before training, not after it. Only an earlier pipeline is replaced."""
-    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
-        if not any(folder.glob("ocrfix_model_*")) or folder.resolve() in (Path.cwd(), *Path.cwd().parents):
-            raise OcrfixError(f"{folder}: it exists and is not a pipeline trained by this command")
+    if not folder.exists() or folder.is_dir() and not any(folder.iterdir()):
+        return
+    own = {"config.cfg", "meta.json", "tokenizer", "vocab"}
+    trained = any(folder.glob("ocrfix_model_*"))
+    if not trained or any(p.name not in own and p.name[:7] != "ocrfix_" for p in folder.iterdir()):
+        raise OcrfixError(f"{folder}: it exists, and holds more than a pipeline of ours")
 
 
 def save_pipeline(nlp: Language, model: Model, folder: Path) -> None:

@@ -18,19 +18,24 @@ def train(
     output: options.PipelineFolder,
     pages: Annotated[
         list[Path] | None,
-        typer.Option("--pages", "--pairs", help="OCR files with NAME.gt.txt beside them, or pairs."),
+        typer.Option(
+            "--pages", "--pairs", help="OCR files with NAME.gt.txt beside them, or pairs."
+        ),
     ] = None,
     text: Annotated[Path | None, typer.Option(help="Plain text of your field, to mix in.")] = None,
     config: options.Config = "default",
     corpus: Annotated[
         Path | None,
-        typer.Option(help="Build every part anew from this text and --pages.", rich_help_panel=_ANEW),
+        typer.Option(
+            help="Build every part anew from this text and --pages.", rich_help_panel=_ANEW
+        ),
     ] = None,
     weight: Annotated[
         list[str] | None, typer.Option(help="NAME=NUMBER for a corpus file.", rich_help_panel=_ANEW)
     ] = None,
     confusions: Annotated[
-        Path | None, typer.Option(help="More pages, for the error model alone.", rich_help_panel=_ANEW)
+        Path | None,
+        typer.Option(help="More pages, for the error model alone.", rich_help_panel=_ANEW),
     ] = None,
     font: Annotated[
         list[Path] | None, typer.Option(help="A font to learn glyphs from.", rich_help_panel=_ANEW)

@@ -66,6 +66,8 @@ class AddressMatcher(Component):
             found = self._reader().in_field(lattice, self.min_confidence)
         elif any(likely_places(lattice.text)):
             found = self._reader().in_text(lattice, self.min_confidence)
-        claims = [(one.record["start"], one.record["end"]) for one in found if one.record["accepted"]]
+        claims = [
+            (one.record["start"], one.record["end"]) for one in found if one.record["accepted"]
+        ]
         set_matches(doc, "address", "addresses", found, "ADDRESS", claims)
         return doc

@@ -10,7 +10,9 @@ from ..search.judge import searcher_for
 from .base import Component
 
 
-@Language.factory("ocrfix_candidates", assigns=["doc._.ocr_lattice"], default_config={"model": None})
+@Language.factory(
+    "ocrfix_candidates", assigns=["doc._.ocr_lattice"], default_config={"model": None}
+)
 def make_candidates(nlp: Language, name: str, model: str | None) -> Candidates:
     return Candidates(name, model=model)
 

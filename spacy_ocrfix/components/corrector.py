@@ -78,9 +78,7 @@ class Corrector(ParsingComponent):
         store(doc, "bunsetsu", decision.bunsetsu)
         set_spans(doc, "bunsetsu", decision.bunsetsu)
 
-    def initialize(
-        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Any = None
-    ) -> None:
+    def initialize(self, get_examples: Callable[[], Iterable[Example]], *, nlp: Any = None) -> None:
         """Adapt the model to the examples, for every component of `nlp` that shares it.
 
         Examples with no errors in them teach nothing, and leave the model as it is.

@@ -7,8 +7,8 @@ from functools import lru_cache
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 
-from ..errors import OcrfixError
 from ..characters import fold
+from ..errors import OcrfixError
 from ..extensions import lattice_of
 from ..grammar import Grammar, Nearest, classify
 from ..grammar.checks import CHECKS
@@ -22,9 +22,13 @@ from .closed import set_matches
     assigns=["doc.spans", "span._.ocr_field", "doc._.ocr_edits"],
     default_config={"kinds": list(SHIPPED_FIELDS), "grammars": {}},
 )
-def make_fields(nlp: Language, name: str, kinds: list[str], grammars: dict[str, str]) -> FieldFinder:
+def make_fields(
+    nlp: Language, name: str, kinds: list[str], grammars: dict[str, str]
+) -> FieldFinder:
     if unknown := sorted(set(kinds) - set(SHIPPED_FIELDS)):
-        raise OcrfixError(f"no field is named {unknown[0]}: choose from {', '.join(SHIPPED_FIELDS)}")
+        raise OcrfixError(
+            f"no field is named {unknown[0]}: choose from {', '.join(SHIPPED_FIELDS)}"
+        )
     finder = FieldFinder(name, None)
     finder.kinds, finder.grammars = kinds, grammars
     return finder

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..chartag.lexicon import FIELD, PERSONAL, TEXT, Term, TermReader, Weights, confident_words
+from ..chartag.lexicon import Term, TermReader, confident_words
 from ..chartag.wordlist import read_terms
 from ..errors import OcrfixError
 from ..extensions import lattice_of
@@ -46,8 +45,8 @@ def make_lexicon(
 
 
 @lru_cache(maxsize=2)
-def _reader(text: str, is_table: bool, model: Model, weights: Weights) -> TermReader:
-    return TermReader(read_terms(text, is_table), model, weights)
+def _reader(text: str, is_table: bool, model: Model, scope: str) -> TermReader:
+    return TermReader(read_terms(text, is_table), model, scope)
 
 
 class LexiconMatcher(Component):
@@ -69,7 +68,7 @@ class LexiconMatcher(Component):
         model, text = self.ocr_model, self.text_at(self.path)
         is_table = self.path.lower().removesuffix(".xz").endswith((".csv", ".tsv"))
         try:
-            return _reader(text, is_table, model, FIELD if self.scope == "field" else TEXT)
+            return _reader(text, is_table, model, self.scope)
         except OcrfixError as error:
             raise OcrfixError(f"{self.path}: {error}") from None
 
@@ -84,14 +83,11 @@ class LexiconMatcher(Component):
         return doc
 
     def _in_text(self, lattice: Lattice) -> list[Term]:
-        doubt = np.zeros(len(lattice.text), np.float32)
-        for draft in searcher_for(self.ocr_model).search(lattice).drafts:
-            real = draft.passage.codes > 0
-            doubt[draft.passage.starts[real]] = 1 - draft.keeps[1::2][real]
+        doubt = searcher_for(self.ocr_model).doubt(lattice)
         terms = self._listed().in_text(lattice, doubt, self.min_confidence) if self.path else []
         if self.personal and (words := confident_words(lattice.text, doubt)):
             taken = {at for term in terms for at in range(term.record["start"], term.record["end"])}
-            own = TermReader(words, self.ocr_model, PERSONAL)
+            own = TermReader(words, self.ocr_model, "personal")
             for term in own.in_text(lattice, doubt, self.min_confidence):
                 if term.edits and taken.isdisjoint(range(term.record["start"], term.record["end"])):
                     terms.append(term)

@@ -34,7 +34,7 @@ class Rewrite(Pipe):
         new._context, new.cats = doc._context, dict(doc.cats)
         text, edits = text_of(doc), doc._.ocr_edits
         unchanged = np.arange(len(text))[:, None] + [0, 1]
-        sources, risks, done = [], [], 0
+        sources, risks, done = list[np.ndarray](), list[float](), 0
         suspicion = doc._.ocr_suspicion
         for edit in edits:
             size = len(edit.after)

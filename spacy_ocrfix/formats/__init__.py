@@ -116,7 +116,9 @@ def read_source(source: Source) -> Iterator[Lattice]:
             return
         for number, item in enumerate(formats()[name].read(source), 1):
             lattice = item.lattice() if isinstance(item, Page) else item
-            if len(lattice.text) > MAX_LINE_CHARACTERS and (long := _LONG_LINE.search(lattice.text)):
+            if len(lattice.text) > MAX_LINE_CHARACTERS and (
+                long := _LONG_LINE.search(lattice.text)
+            ):
                 line = lattice.text.count("\n", 0, long.start()) + 1
                 raise OcrfixError(f"line {line}: longer than {MAX_LINE_CHARACTERS:,} characters")
             stem = Path(source.name).stem

@@ -96,7 +96,11 @@ def _add(page: Page, element: Any, nine_is_sure: bool, tesseract: bool) -> None:
                 for variant in glyph.iterfind("{*}Variant")
             ]
             own = page.offset
-            page.add([(glyph.get("CONTENT", ""), score(glyph.get("GC"))), *variants], _box(glyph), confidence)
+            page.add(
+                [(glyph.get("CONTENT", ""), score(glyph.get("GC"))), *variants],
+                _box(glyph),
+                confidence,
+            )
             page.remember(own, glyph, "CONTENT")
     elif others := [(e.text, UNKNOWN) for e in element.iterfind("{*}ALTERNATIVE") if e.text]:
         page.add([(text, UNKNOWN), *others], box, confidence)

@@ -31,7 +31,9 @@ def read(source: Source) -> Iterator[Lattice]:
             size += len(inflater.decompress(rest, 2**26))
             rest = inflater.unconsumed_tail
             if size > MAX_FILE_BYTES:
-                raise OcrfixError(f"it unpacks to more than the limit of {MAX_FILE_BYTES >> 20:,} MiB")
+                raise OcrfixError(
+                    f"it unpacks to more than the limit of {MAX_FILE_BYTES >> 20:,} MiB"
+                )
     except zlib.error:
         raise OcrfixError("the DocBin is damaged") from None
     if not inflater.eof:

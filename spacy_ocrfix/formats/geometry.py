@@ -106,6 +106,24 @@ def mostly_vertical(boxes: Sequence[Box]) -> bool:
     return sum((box[3] - box[1]) - (box[2] - box[0]) for box in boxes) > 0
 
 
+def lines_in_order(boxes: Sequence[Box]) -> list[list[int]]:
+    """Reading order, with the pieces that a detector made of one line put together again."""
+    vertical = mostly_vertical(boxes)
+    lines: list[list[int]] = []
+    for index in reading_order(boxes):
+        start, top, _, bottom = upright(boxes[index], vertical)
+        _, last_top, last_end, last_bottom = upright(
+            boxes[lines[-1][-1] if lines else index], vertical
+        )
+        size = max(bottom - top, last_bottom - last_top)
+        level = abs(top - last_top) + abs(bottom - last_bottom) < 0.5 * size
+        if lines and level and -size < start - last_end < 0.8 * size:
+            lines[-1].append(index)
+        else:
+            lines.append([index])
+    return lines
+
+
 def reading_order(boxes: Sequence[Box]) -> list[int]:
     """Order lines by cutting the page at its gaps, columns before rows."""
     if not boxes:

@@ -57,10 +57,12 @@ def _page(sheet: Any) -> Page:
     for number, block in enumerate(sheet.get("blocks") or ()):
         with at_place(f"block {number + 1}"):
             boxes: list[Box | None] = []
-            for word in (w for one in block.get("paragraphs") or () for w in one.get("words") or ()):
+            for word in (
+                w for one in block.get("paragraphs") or () for w in one.get("words") or ()
+            ):
                 for symbol in word.get("symbols") or ():
                     found = _get(symbol.get("property"), "detectedBreak") or {}
-                    kind = found.get("type", found.get("type_"))
+                    kind: Any = found.get("type", found.get("type_"))
                     kind, first = _BREAKS.get(kind, kind), _get(found, "isPrefix")
                     if first:
                         _add_break(page, kind, boxes, number)

@@ -53,12 +53,14 @@ def pages(source: Source) -> Iterator[Page]:
                     for word in words[index]:
                         _add_word(page, word, is_tall(box))
             areas = (e for e in lines[group[0]].iterancestors() if "ocr_carea" in _classes(e))
-            page.end_line(box, blocks.setdefault(None if by_word else next(areas, None), len(blocks)))
+            page.end_line(
+                box, blocks.setdefault(None if by_word else next(areas, None), len(blocks))
+            )
         yield page
 
 
 def _root(source: Source) -> Any:
-    """hOCR may be HTML and not XML. That parser forgives everything, so it gets whole files only."""
+    """hOCR may be HTML and not XML. That parser forgives all, so it gets whole files only."""
     try:
         return source.xml
     except OcrfixError as error:

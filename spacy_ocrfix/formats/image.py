@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import OcrfixError
-from ..lattice import Lattice, Layout
-from .geometry import find_blocks_and_ruby, is_tall, reading_order
+from ..lattice import Lattice, Layout, Line
+from .geometry import find_blocks_and_ruby, is_tall, lines_in_order, union
 from .page import box_of
 from .source import Source
 
@@ -92,13 +92,17 @@ def _recognise_page(picture: Any) -> Lattice:
     found = engine(pixels, use_det=True, use_cls=False, use_rec=False).boxes
     quads = np.asarray([] if found is None else found, np.float32)
     boxes = [box_of(quad.ravel()) or (0, 0, 0, 0) for quad in quads]
-    order, recogniser = reading_order(boxes), engine.text_rec
-    lines = []
-    for index, crop in zip(order, engine.crop_text_regions(pixels, quads[order]), strict=True):
-        matrix = recogniser.session(_as_input(crop))[0]
-        layout = Layout(boxes[index], vertical=is_tall(boxes[index]))
-        read = Lattice.from_ctc(matrix, recogniser.postprocess_op.character, layouts=[layout])
-        lines += read.lines() if read.text.strip() else ()
+    recogniser, lines = engine.text_rec, []
+    for group in lines_in_order(boxes):
+        crops = engine.crop_text_regions(pixels, quads[group])
+        matrices = [recogniser.session(_as_input(crop))[0] for crop in crops]
+        read = Lattice.from_ctc(matrices, recogniser.postprocess_op.character)
+        if read.text.strip():
+            box = union(boxes[index] for index in group)
+            segments = [
+                segment._replace(start=None) for line in read.lines() for segment in line.segments
+            ]
+            lines.append(Line(segments, Layout(box, vertical=is_tall(box))))
     return Lattice.from_lines(find_blocks_and_ruby(lines), engine="ppocr")
 
 

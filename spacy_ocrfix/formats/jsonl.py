@@ -101,7 +101,9 @@ def to_record(lattice: Lattice) -> dict[str, Any]:
     if lattice.engine:
         record["engine"] = lattice.engine
     known = (lattice.probabilities, lattice.word_confidences, lattice.boxes)
-    plain = all(np.isnan(column).all() for column in known) and len(lattice.probabilities) == len(lattice)
+    plain = all(np.isnan(column).all() for column in known) and len(lattice.probabilities) == len(
+        lattice
+    )
     if plain and set(lattice.layouts) <= {Layout()} and (lattice.spans >= 0).all():
         return record | {"text": lattice.text}
     lines = [
@@ -113,7 +115,11 @@ def to_record(lattice: Lattice) -> dict[str, Any]:
 
 def _segment_record(segment: Segment) -> dict[str, Any]:
     candidates = [[text, float(f"{p:.6g}")] if p >= 0 else text for text, p in segment.candidates]
-    record: dict[str, Any] = {"candidates": candidates, "start": segment.start, "width": segment.width}
+    record: dict[str, Any] = {
+        "candidates": candidates,
+        "start": segment.start,
+        "width": segment.width,
+    }
     if segment.box:
         record["box"] = [round(side, 4) for side in segment.box]
     if segment.word_confidence >= 0:

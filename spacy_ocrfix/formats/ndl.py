@@ -9,7 +9,9 @@ from .source import Source, parse_json
 
 
 def recognise(source: Source) -> bool:
-    return source.has_keys("list") and source.has_keys("hit", "from") or source.has_keys("coordjson")
+    return (
+        source.has_keys("list") and source.has_keys("hit", "from") or source.has_keys("coordjson")
+    )
 
 
 def pages(source: Source) -> Iterator[Page]:
@@ -18,7 +20,9 @@ def pages(source: Source) -> Iterator[Page]:
             with at_place(f"frame {number}"):
                 page = Page("ndlocr", id=frame.get("id"))
                 fragments = [
-                    Fragment(one["contenttext"], box_of(one[k] for k in ("xmin", "ymin", "xmax", "ymax")))
+                    Fragment(
+                        one["contenttext"], box_of(one[k] for k in ("xmin", "ymin", "xmax", "ymax"))
+                    )
                     for one in parse_json((frame.get("coordjson") or "[]").strip())[0] or ()
                 ]
                 page.add_loose_lines(list(dict.fromkeys(fragments)))

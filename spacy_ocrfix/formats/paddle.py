@@ -36,7 +36,9 @@ def pages(source: Source) -> Iterator[Page]:
                 yield page
         return
     if _PYTHON_ROW.match(source.text):
-        values = [_literal(n, row) for n, row in enumerate(source.text.split("\n"), 1) if row.strip()]
+        values = [
+            _literal(n, row) for n, row in enumerate(source.text.split("\n"), 1) if row.strip()
+        ]
     else:
         values = [value for value, _ in source.json_values()]
     pending = [values]
@@ -47,7 +49,9 @@ def pages(source: Source) -> Iterator[Page]:
         elif not value or _is_entry(value[0]):
             yield _page(value or [])
         elif isinstance(value, list | tuple):
-            timed = len(value) == 2 and isinstance(value[1], list) and float in map(type, value[1])  # RapidOCR 1
+            timed = (
+                len(value) == 2 and isinstance(value[1], list) and float in map(type, value[1])
+            )  # RapidOCR 1
             pending += value[:1] if timed else value[::-1]
         else:
             raise OcrfixError(f"{str(value)[:20]} is neither a page nor a line")
@@ -101,10 +105,12 @@ def _fragment(entry: Any) -> Fragment:
     if isinstance(entry, dict):
         text = next(entry[key] for key in _TEXT_KEYS if key in entry or key == "text")
         shape = entry.get("points") or entry.get("box") or entry.get("boxes")
-        return Fragment(text, box_of_points(shape), score(entry.get("score", entry.get("confident"))))
+        return Fragment(
+            text, box_of_points(shape), score(entry.get("score", entry.get("confident")))
+        )
     shape, *rest = entry
-    text, confidence, *_ = [*(rest if isinstance(rest[0], str) else rest[0]), None]
-    return Fragment(text, box_of_points(shape), score(confidence))
+    read: Any = rest if isinstance(rest[0], str) else rest[0]
+    return Fragment(read[0], box_of_points(shape), score(read[1] if len(read) > 1 else None))
 
 
 def _page(entries: Any, **meta: Any) -> Page:

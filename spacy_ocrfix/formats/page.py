@@ -11,7 +11,14 @@ from typing import Any, NamedTuple
 from ..characters import JAPANESE, compose_voicing
 from ..errors import MALFORMED, OcrfixError, cause_of
 from ..lattice import UNKNOWN, Box, Lattice, Layout, Line, Segment
-from .geometry import find_blocks_and_ruby, is_tall, mostly_vertical, reading_order, slice_box
+from .geometry import (
+    find_blocks_and_ruby,
+    is_tall,
+    lines_in_order,
+    mostly_vertical,
+    slice_box,
+    union,
+)
 from .source import MAX_CANDIDATES
 
 _JAPANESE = re.compile(f"[{JAPANESE}]")
@@ -93,13 +100,19 @@ class Page:
         lines = [line for line in lines if line.text.strip()]
         boxes = [line.box for line in lines if line.box]
         vertical = mostly_vertical(boxes)
-        for index in reading_order(boxes) if len(boxes) == len(lines) else range(len(lines)):
-            text, box, _, parts = lines[index]
-            for part in parts or [lines[index]]:
-                if len(part.text) > 1:
-                    self.start_word(part.text)
-                self.add_text(*part[:3])
-            self.end_line(box, vertical=vertical if len(text) == 1 else None)
+        groups = (
+            lines_in_order(boxes) if len(boxes) == len(lines) else [[n] for n in range(len(lines))]
+        )
+        for group in groups:
+            own = [lines[index] for index in group]
+            for fragment in own:
+                self.start_word(fragment.text)
+                for part in fragment.parts or [fragment]:
+                    self.add_text(*part[:3])
+            lone = len(own) == len(own[0].text) == 1
+            self.end_line(
+                union(fragment.box for fragment in own), vertical=vertical if lone else None
+            )
 
     def lattice(self) -> Lattice:
         self.end_line()

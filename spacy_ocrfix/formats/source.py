@@ -15,8 +15,8 @@ from typing import Any
 
 from lxml import etree
 
-from ..errors import OcrfixError, cause_of
 from ..decoding import decode
+from ..errors import OcrfixError, cause_of
 
 MAX_FILE_BYTES = 2**30
 MAX_LINE_CHARACTERS = 4_000_000
@@ -84,7 +84,7 @@ class Source:
             if "depth" in error.msg:
                 raise OcrfixError(f"line {error.lineno}: {_TOO_DEEP}") from None
             raise OcrfixError(f"not well-formed XML: {' '.join(error.msg.split())}") from None
-        declared = root.getroottree().docinfo.internalDTD
+        declared: Any = root.getroottree().docinfo.internalDTD
         if declared is not None and declared.entities():
             raise OcrfixError("the DOCTYPE declares entities, which are not expanded: remove them")
         return root

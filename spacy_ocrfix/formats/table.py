@@ -77,10 +77,15 @@ def _column(source: Source, text: str) -> tuple[list[tuple[str, _Cell | None]], 
         index = 0
     else:
         choices = ", ".join(header)[:200].replace("\n", " ")
-        raise OcrfixError(f"line 1: no column is named {wanted}: choose with --column from {choices}")
+        raise OcrfixError(
+            f"line 1: no column is named {wanted}: choose with --column from {choices}"
+        )
     key = names.index("id") if "id" in names else None
     return [
-        (row[key].value if key is not None and key < len(row) else "", (row[index:] or [None])[0])
+        (
+            row[key].value if key is not None and key < len(row) else "",
+            next(iter(row[index:]), None),
+        )
         for row in rows
     ], re.escape(delimiter)
 
@@ -89,7 +94,7 @@ def _rows(text: str, at: int, delimiter: str) -> Iterator[list[_Cell]]:
     field = re.compile(
         f'(?: *"([^"]*(?:""[^"]*)*)" *|(?!")([^{delimiter}\r\n]*))({delimiter}|\r\n?|\n|\\Z)'
     )
-    row = []
+    row: list[_Cell] = []
     while at < len(text) or row:
         if not (found := field.match(text, at)):
             line = text.count("\n", 0, at) + 1

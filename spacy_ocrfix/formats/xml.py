@@ -50,7 +50,9 @@ def _rewrite(slot: Slot, text: str, pieces: list[str]) -> None:
     if "".join(pieces) == text:
         return
     element, attribute = slot.element, slot.attribute
-    held = element.text if attribute is None else element.get(attribute) if attribute else element.tail
+    held = (
+        element.text if attribute is None else element.get(attribute) if attribute else element.tail
+    )
     characters = list(held or "")
     for block in Levenshtein.editops(held or "", text).as_matching_blocks():
         characters[block.a : block.a + block.size] = pieces[block.b : block.b + block.size]

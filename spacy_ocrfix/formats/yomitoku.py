@@ -33,7 +33,9 @@ def pages(source: Source) -> Iterator[Page]:
 
 
 def _regions(parent: Any) -> Iterator[Box | None]:
-    items = [item for kind in ("paragraphs", "tables", "figures") for item in parent.get(kind) or ()]
+    items = [
+        item for kind in ("paragraphs", "tables", "figures") for item in parent.get(kind) or ()
+    ]
     for item in sorted(items, key=lambda item: item.get("order") or 0):
         cells = sorted(item.get("cells") or (), key=lambda c: (c.get("row", 0), c.get("col", 0)))
         for part in [*cells, *(item.get("paragraphs") or ()), item]:
@@ -43,8 +45,13 @@ def _regions(parent: Any) -> Iterator[Box | None]:
 def _home(box: Box | None, regions: list[Box | None]) -> int:
     """The first region that holds the box's centre, or the number after the last."""
     for number, region in enumerate(regions):
-        if box and region and all(
-            region[axis] <= (box[axis] + box[axis + 2]) / 2 <= region[axis + 2] for axis in (0, 1)
+        if (
+            box
+            and region
+            and all(
+                region[axis] <= (box[axis] + box[axis + 2]) / 2 <= region[axis + 2]
+                for axis in (0, 1)
+            )
         ):
             return number
     return len(regions)

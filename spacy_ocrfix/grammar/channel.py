@@ -52,7 +52,8 @@ def as_graph(source: str | Lattice) -> Graph:
         edges = [[Edge(at + 1, {char: 1.0})] for at, char in enumerate(source)]
         return Graph([*edges, []], list(range(len(source) + 1)))
     steps: dict[tuple[tuple, tuple], dict[str, float]] = {}
-    known, base, index = {}, 0, 0
+    known: dict[tuple, int] = {}
+    base = index = 0
     for line in source.lines():
         for segment in line.segments:
             start, (offset, end) = base + (segment.start or 0), source.spans[index].tolist()

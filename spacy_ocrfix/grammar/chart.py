@@ -74,7 +74,9 @@ class Chart:
             symbol = rule.body[dot]
             if isinstance(symbol, str) and symbol != _MARGIN:
                 waiting.setdefault(symbol, []).append(item)
-                for new in self._scanner.grammar.by_head[symbol] if len(waiting[symbol]) == 1 else ():
+                for new in (
+                    self._scanner.grammar.by_head[symbol] if len(waiting[symbol]) == 1 else ()
+                ):
                     cost = cost_of(new.probability) if self._scanner.weighted else 0
                     self._add(column, new, 0, column, node.forward + cost, cost, cost, ())
                 if (symbol, column) in finished:

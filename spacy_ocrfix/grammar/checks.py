@@ -7,7 +7,13 @@ from collections.abc import Callable
 from datetime import date
 
 # Each era's first year, and how many it had.
-_ERAS = {"明治M": (1868, 45), "大正T": (1912, 15), "昭和S": (1926, 64), "平成H": (1989, 31), "令和R": (2019, 99)}
+_ERAS = {
+    "明治M": (1868, 45),
+    "大正T": (1912, 15),
+    "昭和S": (1926, 64),
+    "平成H": (1989, 31),
+    "令和R": (2019, 99),
+}
 
 
 def is_real_day(text: str) -> bool:

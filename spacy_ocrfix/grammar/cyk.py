@@ -29,7 +29,9 @@ def _lengths(bodies: list[tuple[str, tuple[Symbol, ...]]]) -> dict[Symbol, float
     while changed:
         changed = False
         for head, body in bodies:
-            total = sum(lengths.get(part, math.inf) if isinstance(part, str) else 1 for part in body)
+            total = sum(
+                lengths.get(part, math.inf) if isinstance(part, str) else 1 for part in body
+            )
             if total < lengths.get(head, math.inf):
                 lengths[head], changed = total, True
     return lengths
@@ -68,10 +70,12 @@ def to_chomsky_normal_form(grammar: Grammar) -> Grammar:
     own: dict[str, dict[tuple[Symbol, ...], None]] = {head: {} for head, _ in bodies}
     for head, body in bodies:
         options = [[(part,), ()] if lengths.get(part) == 0 else [(part,)] for part in body]
-        own[head].update(dict.fromkeys(filter(None, (sum(parts, ()) for parts in product(*options)))))
+        own[head].update(
+            dict.fromkeys(filter(None, (sum(parts, ()) for parts in product(*options))))
+        )
     rules: dict[str, list[tuple[Symbol, ...]]] = {}
     for head in own:
-        reached, proper = [head], {}
+        reached, proper = [head], dict[tuple[Symbol, ...], None]()
         for symbol in reached:
             for body in own[symbol]:
                 if len(body) == 2 or not isinstance(body[0], str):
@@ -95,14 +99,16 @@ def to_chomsky_normal_form(grammar: Grammar) -> Grammar:
 def distance(grammar: Grammar, source: str | Lattice) -> float:
     """The fewest substitutions and deletions that put the input in the language.
 
-    It is infinite if the input is shorter than all of the language. A lattice's candidates are free.
+    It is infinite if every string of the language is longer. A lattice's candidates are free.
     """
     normal, edges = to_chomsky_normal_form(grammar), as_graph(source).edges
     numbers: dict[Symbol, int] = {head: number for number, head in enumerate(normal.by_head)}
     terminals = [(numbers[rule.head], rule.body[0]) for rule in normal.rules if len(rule.body) == 1]
     if any(isinstance(terminal, Category) for _, terminal in terminals):
         raise OcrfixError("the CYK parser takes characters, not words: use near_minimal")
-    pairs = [[numbers[part] for part in (r.head, *r.body)] for r in normal.rules if len(r.body) == 2]
+    pairs = [
+        [numbers[part] for part in (r.head, *r.body)] for r in normal.rules if len(r.body) == 2
+    ]
     heads, lefts, rights = np.array(pairs, int).reshape(-1, 3).T
     size = len(edges)
     table = np.full((size, size, len(numbers)), np.inf, np.float32)
@@ -117,7 +123,9 @@ def distance(grammar: Grammar, source: str | Lattice) -> float:
                 miss = not any(read and read in terminal.members for read in candidates)
                 table[first, :, head] = np.minimum(table[first, :, head], miss + deleted[target])
         for last in range(first + 2, size):
-            splits = table[first, first + 1 : last][:, lefts] + table[first + 1 : last, last][:, rights]
+            splits = (
+                table[first, first + 1 : last][:, lefts] + table[first + 1 : last, last][:, rights]
+            )
             np.minimum.at(table[first, last], heads, splits.min(axis=0))
     best = min(table[0, -1, 0], deleted[0, -1] if shortest_length(grammar) == 0 else math.inf)
     return int(best) if best < math.inf else math.inf
@@ -127,4 +135,6 @@ def classify(grammars: Mapping[str, Grammar], source: str | Lattice) -> Nearest:
     """The grammar or grammars at the least `distance`."""
     distances = {name: distance(grammar, source) for name, grammar in grammars.items()}
     least = min(distances.values(), default=math.inf)
-    return Nearest([name for name in distances if distances[name] == least < math.inf], least, distances)
+    return Nearest(
+        [name for name in distances if distances[name] == least < math.inf], least, distances
+    )

@@ -65,7 +65,7 @@ class Analyses:
 
 
 def near_minimal(grammar: Grammar, source: str | Lattice, d: int = 0) -> Analyses:
-    """Every analysis with at most `d` edits more than the fewest. A lattice's candidates are free."""
+    """Every analysis with at most `d` edits more than the fewest. Candidates cost nothing."""
     if d < 0:
         raise OcrfixError(f"d must be at least 0, not {d}")
     if shortest_length(grammar) == math.inf:

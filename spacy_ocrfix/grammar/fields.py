@@ -19,12 +19,18 @@ from .forest import Leaf
 from .notation import Characters, Grammar
 from .scanning import Scanner
 
-SHIPPED_FIELDS = {path.stem: path for path in sorted(Path(__file__).with_name("forms").glob("*.grammar"))}
+SHIPPED_FIELDS = {
+    path.stem: path for path in sorted(Path(__file__).with_name("forms").glob("*.grammar"))
+}
 # What is printed in forms, and then what engines read for it.
-_MISTAKEN = "0D〇○Q 1i!]丨 2z 5s 6bG 7T 8日 9gq 日曰目白 月貝冃 年午 円丹内 〒テ干亍 ¥Y羊半 T丁 令今合 和利 ,.、 .,・ -_~ /ノ丿"
+_MISTAKEN = (
+    "0DQ 1i!]丨 2z 5s 6bG 7T 9gq ,.、 .,・ -_~ /ノ丿 "
+    "日曰目白 月貝冃 年午 円丹内 〒テ干亍 ¥Y羊半 T丁 令今合 和利"
+)
 # In nats. A look-alike costs less than leaving a character outside, and a guess costs more.
-_LOOK_ALIKE, _OUTSIDE, _GUESS, _DIGIT_OUTSIDE, _TIE, _WINDOW = 1.5, 3.0, 6.0, 7.0, 1.0, 9.0
+_LOOK_ALIKE, _OUTSIDE, _GUESS, _TIE, _WINDOW = 1.5, 3.0, 5.5, 1.0, 9.0
 _LONGEST_RUN, _READINGS = 48, 4
+_INNER_SPACE = re.compile(r"(?<=\S)(?:(?<!\S{4}) (?=\S)| (?=\S)(?!\S{4}))")  # beside a short piece
 _SAME_DASH = str.maketrans("‐−", "--")
 
 
@@ -35,7 +41,9 @@ class Field(NamedTuple):
 
 
 def _look_alikes() -> dict[tuple[str, str], float]:
-    groups = [(read, printed) for group in LOOK_ALIKES.split() for read in group for printed in group]
+    groups = [
+        (read, printed) for group in LOOK_ALIKES.split() for read in group for printed in group
+    ]
     groups += [(read, group[0]) for group in _MISTAKEN.split() for read in group[1:]]
     return {pair: math.exp(-_LOOK_ALIKE) for pair in groups if pair[0] != pair[1]}
 
@@ -43,9 +51,12 @@ def _look_alikes() -> dict[tuple[str, str], float]:
 _CHANNEL = Channel(_look_alikes(), 1.0, *[math.exp(-_GUESS)] * 3)
 
 
-def _outside(char: str) -> float:
-    """A field does not end in the middle of a number."""
-    return _DIGIT_OUTSIDE if char.isdecimal() else _OUTSIDE
+class _Reading(NamedTuple):
+    saving: float
+    text: str
+    span: tuple[int, int]
+    leaves: list[Leaf]
+    sound: bool
 
 
 class FieldKind:
@@ -60,76 +71,93 @@ class FieldKind:
         self._run = re.compile(f"{usual}(?:[^\n]{usual})*")
 
     def find(self, page: _Page) -> Iterator[Field]:
+        """The best match in each run of likely characters, and then in what it leaves."""
         pending = [run.span() for run in self._run.finditer(page.folded)]
+        least = 0.6 * shortest_length(self.grammar)
         while pending:
             start, end = pending.pop()
             stop = min(end, start + _LONGEST_RUN)
-            if sum(char in self._own for char in page.folded[start:stop]) < 0.6 * shortest_length(self.grammar):
-                field, first, last = None, start, start
-            else:
-                field, first, last = self._best(page, start, stop)
-            if stop < end and (not field or last > stop - 2):  # it may be cut off
-                pending.append((max(first if field else 0, start + _LONGEST_RUN // 3), end))
-            elif field:
-                yield field
+            enough = sum(char in self._own for char in page.folded[start:stop]) >= least
+            readings = self._readings(page, start, stop) if enough else []
+            first, last = readings[0].span if readings else (start, start)
+            if stop < end and (first == last or (last > stop - 2 and first > start)):
+                pending.append(
+                    (max(first, start + 1) if readings else stop - _LONGEST_RUN // 2, end)
+                )
+            elif first < last:
                 pending += (start, first), (last, end)
+                if field := self._field(page, readings):
+                    yield field
 
-    def _best(self, page: _Page, start: int, end: int) -> tuple[Field | None, int, int]:
-        scanner = Scanner(self.grammar, page.graph(start, end), _CHANNEL, 2, _outside)
+    def _readings(self, page: _Page, start: int, end: int) -> list[_Reading]:
+        """The best first; of those that tie, one that passes the check."""
+        scanner = Scanner(self.grammar, page.graph(start, end), _CHANNEL, 2, _OUTSIDE)
         forest = Chart(scanner, window=_WINDOW).forest()
         readings = []
         for cost, tree in forest.best(_READINGS) if forest else ():
             leaves = list(tree.leaves())
-            inside = [n for n, leaf in enumerate(leaves) if leaf.printed]
-            readings.append((cost, tree.text, leaves[inside[0] : inside[-1] + 1]))
-        if not readings:
-            return None, start, start
-        cost, value, leaves = next(
-            (one for one in readings if one[0] < readings[0][0] + _TIE and self._check(one[1])),
-            readings[0],
-        )
-        first, last = leaves[0].start, leaves[-1].end
-        errors = [leaf for leaf in leaves if page.folded[leaf.start : leaf.end] != leaf.printed]
+            inside = [number for number, leaf in enumerate(leaves) if leaf.printed]
+            leaves = leaves[inside[0] : inside[-1] + 1]
+            span = leaves[0].start, leaves[-1].end
+            saving = _OUTSIDE * (end - start) - cost
+            readings.append(_Reading(saving, tree.text, span, leaves, self._check(tree.text)))
+        return sorted(readings, key=lambda one: -one.saving - _TIE * one.sound)
+
+    def _field(self, page: _Page, readings: list[_Reading]) -> Field | None:
+        best = readings[0]
+        first, last = page.with_digits(*best.span)
+        errors = [one for one in best.leaves if page.folded[one.start : one.end] != one.printed]
         guesses = [e for e in errors if e.read != e.printed and e[2:] not in _CHANNEL.table]
-        marks = [leaf for leaf in leaves if leaf.read == leaf.printed and not leaf.read.isdecimal()]
-        framed = bool(marks) or not any(e.printed and not e.printed.isdecimal() for e in guesses)
-        adrift = any(page.folded[max(at, 0) : at + 1].isdecimal() for at in (first - 1, last))
-        tolerated = len(value) // 2 if marks else len(value) // 4
-        if first == last or len(guesses) > (len(value) > 5) or len(errors) > tolerated or not framed:
-            return None, start, start
-        if (adrift and page.touches_digit(first, last)) or (guesses and not marks and len(value) < 12):
-            return None, start, start
-        rivals = [c for c, text, _ in readings if text != value and self._check(text)]
-        problem = None
-        if any(char.isdecimal() for e in guesses for char in e.read + e.printed) or any(
-            page.folded[e.start : e.end].isdecimal() and e.printed.isdecimal() for e in errors
+        marks = sum(one.read == one.printed and not one.read.isdecimal() for one in best.leaves)
+        stray = last - first - (best.span[1] - best.span[0])
+        # What needs a guess must still be plainly this kind of field.
+        if len(guesses) + stray > (len(best.text) > 6 and (marks > 1 or len(best.text) > 12)):
+            return None
+        invented = re.search(r"\d", best.text) and not re.search(r"\d", page.folded[first:last])
+        if invented or len(errors) > len(best.text) // (2 if marks else 3):
+            return None
+        if any(
+            e in (best.leaves[0], best.leaves[-1]) and not e.printed.isdecimal() for e in guesses
         ):
+            return None
+        rivals = [
+            math.exp(one.saving - best.saving)
+            for one in readings[1:]
+            if one.sound and one.span[0] < last and first < one.span[1]
+        ]
+        renumbered = any(
+            re.fullmatch(r"\d\d", page.folded[e.start : e.end] + e.printed) for e in errors
+        )
+        problem = None
+        if stray or renumbered or any(re.search(r"\d", e.read + e.printed) for e in guesses):
             problem = "a digit would have to be guessed"
-        elif errors and rivals and min(rivals) < cost + _TIE:
+        elif errors and max(rivals, default=0) > math.exp(-_TIE):
             problem = "repairs tie"
-        elif not self._check(value):
+        elif not best.sound:
             problem = "it fails its check"
-        confidence = 1 / (1 + sum(math.exp(cost - rival) for rival in rivals))
-        edits = [] if problem else page.edits(errors, first, last, round(confidence, 4))
         record = {
             "start": page.offsets[first],
             "end": page.offsets[last - 1] + 1,
             "kind": self.name,
-            "value": None if problem else value,
+            "value": None if problem else best.text,
             "problem": problem,
         }
-        saving = sum(map(_outside, page.folded[start:end])) - cost
-        return Field(record, edits, saving), first, last
+        confidence = round(1 / (1 + sum(rivals)), 4)
+        return Field(
+            record, [] if problem else page.edits(errors, first, last, confidence), best.saving
+        )
 
 
 class _Page:
-    """The text at one width and without single spaces, with the engine's candidates."""
+    """The text at one width and without an engine's spaces, with the engine's candidates."""
 
     def __init__(self, lattice: Lattice) -> None:
         self._lattice, text = lattice, lattice.text
-        lone_spaces = {space.start() for space in re.finditer(r"(?<=\S) (?=\S)", text)}
+        lone_spaces = {space.start() for space in _INNER_SPACE.finditer(text)}
         self.offsets = [at for at in range(len(text)) if at not in lone_spaces]
-        self.folded = "".join((fold(text[at]) or "\n")[0] for at in self.offsets).translate(_SAME_DASH)
+        self.folded = "".join((fold(text[at]) or "\n")[0] for at in self.offsets).translate(
+            _SAME_DASH
+        )
         self._segments = {a: n for n, (a, b) in enumerate(lattice.spans.tolist()) if b == a + 1}
 
     def graph(self, start: int, end: int) -> Graph:
@@ -143,18 +171,36 @@ class _Page:
             edges.append([Edge(place - start + 1, candidates)])
         return Graph([*edges, []], list(range(start, end + 1)))
 
-    def touches_digit(self, first: int, last: int) -> bool:
-        text, start, end = self._lattice.text, self.offsets[first], self.offsets[last - 1] + 1
-        return text[start - 1 : start].isdecimal() or text[end : end + 1].isdecimal()
+    def with_digits(self, first: int, last: int) -> tuple[int, int]:
+        """Widen a range until it does not end in the middle of a number."""
+
+        def joined(place: int) -> bool:
+            inside = 0 < place < len(self.offsets)
+            adjacent = inside and self.offsets[place] - self.offsets[place - 1] == 1
+            return adjacent and self.folded[place - 1 : place + 1].isdecimal()
+
+        while joined(first):
+            first -= 1
+        while joined(last):
+            last += 1
+        return first, last
 
     def edits(self, errors: list[Leaf], first: int, last: int, confidence: float) -> list[Edit]:
         text, edits = self._lattice.text, []
         digits = [text[at] for at in self.offsets[first:last] if text[at].isdecimal()]
         wide = 2 * sum(not digit.isascii() for digit in digits) > len(digits)
         for leaf in errors:
-            start = self.offsets[leaf.start] if leaf.end > leaf.start else self.offsets[max(leaf.start - 1, 0)] + (leaf.start > 0)
+            start = (
+                self.offsets[leaf.start]
+                if leaf.end > leaf.start
+                else self.offsets[max(leaf.start - 1, 0)] + (leaf.start > 0)
+            )
             end = start + leaf.end - leaf.start
-            after = chr(ord(leaf.printed) + 0xFEE0) if wide and "!" <= leaf.printed <= "~" else leaf.printed
+            after = (
+                chr(ord(leaf.printed) + 0xFEE0)
+                if wide and "!" <= leaf.printed <= "~"
+                else leaf.printed
+            )
             edits.append(Edit(start, end, text[start:end], after, confidence))
         return edits
 
@@ -163,7 +209,9 @@ def find_fields(lattice: Lattice, kinds: Mapping[str, FieldKind]) -> list[Field]
     """Where fields overlap, the one that explains the most wins."""
     page, chosen = _Page(lattice), []
     taken = bytearray(len(lattice.text))
-    for field in sorted((f for kind in kinds.values() for f in kind.find(page)), key=lambda f: -f.saving):
+    for field in sorted(
+        (f for kind in kinds.values() for f in kind.find(page)), key=lambda f: -f.saving
+    ):
         start, end = field.record["start"], field.record["end"]
         if not any(taken[start:end]):
             taken[start:end] = b"\1" * (end - start)

@@ -90,7 +90,7 @@ class Forest:
         """The cheapest analysis of each of the `wanted` cheapest strings."""
         found: dict[Node, dict[str, tuple[float, str, tuple]]] = defaultdict(dict)
         serials = count()
-        agenda = [
+        agenda: list[tuple[float, int, Node, float, tuple]] = [
             (self._outer[node] + cost, next(serials), node, cost, ())
             for node in self._outer
             for cost, parts in node.ways
@@ -141,7 +141,9 @@ class Counts:
                 open_.add(state)
                 self._ways[state] = list(_splits(*state))
                 pending.append((state, True))
-                pending += [(p, False) for way in self._ways[state] for p in way if type(p) is tuple]
+                pending += [
+                    (p, False) for way in self._ways[state] for p in way if type(p) is tuple
+                ]
         self.by_edits = {state[1]: self._inside[state] for state in self._tops}
 
     def _product(self, way: tuple) -> int:

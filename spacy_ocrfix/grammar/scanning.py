@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
+
+import numpy as np
 
 from ..characters import UNREADABLE
 from ..models.dictionary import dictionary_form, unidic
@@ -38,7 +40,7 @@ class Scanner:
         graph: Graph,
         channel: Channel | None,
         variety: int = 1,
-        outside: Callable[[str], float] | None = None,
+        outside: float | None = None,
     ) -> None:
         """`outside` gives the cost of a character before or after the match, and says that the
         grammar is only a pattern: its probabilities are left out."""
@@ -63,8 +65,7 @@ class Scanner:
         for target, candidates in self.graph.edges[node]:
             options = []
             for read, probability in candidates.items():
-                margin = at_margin and self.outside
-                cost = 0 if not read else margin(read) if margin else self._cost(read, "")
+                cost = (at_margin and self.outside or self._cost(read, "")) if read else 0
                 options.append((cost + self._weight(probability), read))
             cost, read = min(options, key=lambda option: option[0])
             yield target, cost, self._leaf(node, target, read, "")
@@ -112,9 +113,11 @@ class Scanner:
             for read, probability in candidates.items():
                 after = lexicon.follow(state, dictionary_form(read))
                 if after is not None and (read or word):
-                    total = cost + self._weight(probability) + (self._cost(read, read) if read else 0)
+                    total = (
+                        cost + self._weight(probability) + (self._cost(read, read) if read else 0)
+                    )
                     if read and (tokens := lexicon.tokens_at(after)):
                         own = classes.of_token[tokens.start : tokens.stop, int(not word)]
-                        columns = classes.members[own].any(axis=0).nonzero()[0]
+                        columns = np.flatnonzero(classes.members[own].any(axis=0))
                         yield target, total, word + read, set(columns.tolist())
                     yield from self._walk(classes, target, after, word + read, total)

@@ -31,9 +31,15 @@ class Networks:
     sharpness: float  # the language model's weight
 
     @classmethod
+    def blank(cls) -> Networks:
+        return cls(sharpness=1.0, **{name: Network([], []) for name in _NAMES})
+
+    @classmethod
     def load(cls, path: Path) -> Networks:
         arrays, meta = load_arrays(path, _KIND, _VERSION)
-        return cls(**{name: Network.from_arrays(arrays, name) for name in _NAMES}, **meta)
+        return cls(
+            sharpness=meta["sharpness"], **{n: Network.from_arrays(arrays, n) for n in _NAMES}
+        )
 
     def save(self, path: Path) -> None:
         arrays = {k: v for name in _NAMES for k, v in getattr(self, name).to_arrays(name).items()}
@@ -49,7 +55,7 @@ class Model:
     folder: Path | None = None  # None until it has been saved and loaded
 
     def save(self, folder: Path) -> None:
-        parts = (self.language, self.cloze, self.errors, self.networks)
+        parts: tuple = (self.language, self.cloze, self.errors, self.networks)
         for part, name in zip(parts, FILES, strict=True):
             part.save(folder / name)
 

@@ -70,7 +70,9 @@ class Dictionary:
         table_at = 4 + _NAME_BYTES * int(types[:4].view("<u4")[0])
         names = [name.decode() for name in types[4:table_at].view(f"S{_NAME_BYTES}")]
         # Bits 0-17: the types a character has; 18-25: its main type; 30: runs of it form a word.
-        self.character_types = types[table_at:].view("<u4")
+        self.character_types = types[table_at:].view("<u4").copy()
+        # Bit 31 tries an unknown word where a known one starts too. So 。 would evade the grammar.
+        self.character_types[self.character_types >> 18 & 255 == names.index("SYMBOL")] &= 2**31 - 1
         spans = map(self.unknown.lookup, names)
         self.unknown_spans = np.array([(span.start, span.stop) for span in spans], np.int32)
 

@@ -51,7 +51,7 @@ class ErrorModel:
     def load(cls, path: Path) -> ErrorModel:
         arrays, meta = load_arrays(path, _KIND, _VERSION)
         wide = {k: v.astype(np.float32) if v.dtype.kind == "f" else v for k, v in arrays.items()}
-        return cls(**meta, **wide)
+        return cls(meta["characters"], meta["engines"], **wide)
 
     def save(self, path: Path) -> None:
         arrays = {field.name: getattr(self, field.name) for field in fields(self)[2:]}
@@ -92,7 +92,9 @@ class ErrorModel:
         rows, filled = self._rows
         missing = np.unique(needed[~filled[needed]])
         if len(missing):
-            exact = product(self.read_vectors[missing], self.printed_vectors[:DENSE], flip_right=True)
+            exact = product(
+                self.read_vectors[missing], self.printed_vectors[:DENSE], flip_right=True
+            )
             exact *= STEPS
             rows[missing, : exact.shape[1]] = np.rint(exact.clip(-127, 127, out=exact), out=exact)
             filled[missing] = True
@@ -134,7 +136,9 @@ class ErrorModel:
         for first, count, kindred in ((0, 2, True), (2, 1, False)):
             own = order[((kin[order] > 0) == kindred) & (printed[order] > WILDCARD)]
             ranks = np.arange(len(own)) - np.searchsorted(read[own], read[own])
-            suspects[read[own[ranks < count]], first + ranks[ranks < count]] = printed[own[ranks < count]]
+            suspects[read[own[ranks < count]], first + ranks[ranks < count]] = printed[
+                own[ranks < count]
+            ]
         suspects[:, 3] = NOTHING
         suspects[: WILDCARD + 1] = WILDCARD
         return suspects

@@ -26,7 +26,9 @@ def _lines(doc: Doc) -> Iterator[str]:
     for start, end, before, after, _ in doc._.ocr_edits:
         row = bisect_right(starts, start) - 1
         shown = f"[-{before}-]" * bool(before) + f"{{+{after}+}}" * bool(after)
-        marked.setdefault(row, []).append(Edit(start - starts[row], end - starts[row], "", shown, 0))
+        marked.setdefault(row, []).append(
+            Edit(start - starts[row], end - starts[row], "", shown, 0)
+        )
     if marked:
         yield _CONTROL.sub("\ufffd", f"--- {lattice.meta['source']} ({lattice.meta['id']})") + "\n"
     for row, edits in marked.items():

@@ -48,7 +48,9 @@ def join(parts: Iterable[bytes]) -> Iterator[bytes]:
         Path(__file__).with_suffix(suffix).read_text("utf-8") for suffix in (".html", ".css", ".js")
     )
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    head, tail = Template(page).substitute(style=style, script=script, digest=digest, data="\0").split("\0")
+    head, tail = (
+        Template(page).substitute(style=style, script=script, digest=digest, data="\0").split("\0")
+    )
     yield head.encode()
     yield from parts
     yield tail.encode()
@@ -69,7 +71,10 @@ def _places(doc: Doc) -> list[dict[str, Any]]:
         if any(taken[slots]) or "\n" in text[start:end]:
             continue
         taken[slots] = b"\1" * (slots.stop - slots.start)
-        candidates = [*([] if after is None else [after]), *listed.get((start, end), [text[start:end]])]
+        candidates = [
+            *([] if after is None else [after]),
+            *listed.get((start, end), [text[start:end]]),
+        ]
         spacing = after == "" and text[start:end].isspace()
         places.append(
             {
@@ -99,7 +104,12 @@ def _scan_beside(file: Path, lattice: Lattice, opened: dict[Path, Iterator[Any]]
 
 def _line_image(scan: Any, layout: Layout) -> str | None:
     left, top, right, bottom = map(round, layout.box or (0, 0, 0, 0))
-    box = max(left - 3, 0), max(top - 3, 0), min(right + 3, scan.width), min(bottom + 3, scan.height)
+    box = (
+        max(left - 3, 0),
+        max(top - 3, 0),
+        min(right + 3, scan.width),
+        min(bottom + 3, scan.height),
+    )
     if right <= left or box[2] <= box[0] or box[3] <= box[1]:
         return None
     crop, buffer = scan.crop(box).convert("L"), io.BytesIO()

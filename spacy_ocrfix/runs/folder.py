@@ -19,7 +19,9 @@ from .summary import Summary
 FORMAT_VERSION = 1
 
 
-def output_names(inputs: Sequence[tuple[Path, Path]], folder: Path, suffix: str | None) -> list[Path]:
+def output_names(
+    inputs: Sequence[tuple[Path, Path]], folder: Path, suffix: str | None
+) -> list[Path]:
     """Inputs that differ only in their suffix keep it. No output may be an input."""
     names = [below.with_suffix(suffix) if suffix else below for _, below in inputs]
     uses = Counter(names)
@@ -77,14 +79,18 @@ class OutputFolder:
 @contextmanager
 def open_folder(folder: Path) -> Iterator[OutputFolder]:
     """The journal stays locked, so a second run into the same folder is refused."""
-    journal_file, drafts = folder / ".ocrfix" / f"journal-{FORMAT_VERSION}.sqlite", folder / ".ocrfix" / "drafts"
+    journal_file, drafts = (
+        folder / ".ocrfix" / f"journal-{FORMAT_VERSION}.sqlite",
+        folder / ".ocrfix" / "drafts",
+    )
     try:
         drafts.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(journal_file, timeout=2, isolation_level=None)) as journal:
             journal.executescript(
-                "pragma locking_mode = exclusive; pragma journal_mode = wal; pragma synchronous = normal;"
-                "begin exclusive;"
-                "create table if not exists outputs (name primary key, stamp, size, summary); commit"
+                "pragma locking_mode = exclusive; pragma journal_mode = wal;"
+                "pragma synchronous = normal; begin exclusive;"
+                "create table if not exists outputs (name primary key, stamp, size, summary);"
+                "commit"
             )
             shutil.rmtree(drafts)  # what a killed run left
             drafts.mkdir()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
 
 @dataclass
 class Job:
-    """A pipeline and a writer. It carries the pipeline's state, so workers need none of its files."""
+    """A pipeline and a writer. It carries the state, so that workers need no files."""
 
     fingerprint: str
     writer: str
@@ -43,7 +43,9 @@ class Job:
     def of(cls, nlp: Language, writer: str, with_state: bool) -> Job:
         config, digest = nlp.config.to_str(), hashlib.sha256()
         parts = [__version__, writer, config, *nlp.pipe_names]
-        parts += [part for _, c in nlp.pipeline if isinstance(c, Component) for part in c.fingerprint()]
+        parts += [
+            part for _, c in nlp.pipeline if isinstance(c, Component) for part in c.fingerprint()
+        ]
         for part in parts:
             digest.update(part.encode() + b"\0")
         _pipelines[digest.hexdigest()] = nlp
@@ -55,7 +57,8 @@ class Job:
         if self.fingerprint not in _pipelines:
             nlp = load_model_from_config(Config().from_str(self.config), auto_fill=True)
             for name, state in self.state.items():
-                nlp.get_pipe(name).from_bytes(state, exclude=["vocab"])  # type: ignore[attr-defined]
+                component: Any = nlp.get_pipe(name)
+                component.from_bytes(state, exclude=["vocab"])
             nlp.max_length = 2**30
             _pipelines.clear()
             _pipelines[self.fingerprint] = nlp

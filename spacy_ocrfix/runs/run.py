@@ -31,7 +31,9 @@ class Run:
         return (outcome.part for _, _, outcome in self._outcomes(files, lambda *_: None))
 
     def into(self, folder: OutputFolder, files: Sequence[Path], names: Sequence[Path]) -> None:
-        for index, stamp, outcome in self._outcomes(files, lambda n, stamp: folder.finished(names[n], stamp)):
+        for index, stamp, outcome in self._outcomes(
+            files, lambda n, stamp: folder.finished(names[n], stamp)
+        ):
             chunks = WRITERS[self.job.writer].join([outcome.part])
             folder.write(names[index], stamp, chunks, outcome.summary)
 

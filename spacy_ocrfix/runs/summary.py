@@ -24,10 +24,14 @@ class Summary:
 
     def count(self, doc: Doc) -> None:
         lattice, edits, suspicion = doc._.ocr_lattice, doc._.ocr_edits, suspicion_array(doc)
-        changes = Counter(f"{e.before or '∅'}→{e.after or '∅'}" for e in edits if not e.before.isspace())
+        changes = Counter(
+            f"{e.before or '∅'}→{e.after or '∅'}" for e in edits if not e.before.isspace()
+        )
         own = Summary(1, len(lattice.text), len(edits), changes)
         if suspicion is not None and len(suspicion) >= _SHORTEST_PAGE:
-            own.worst = [(float(suspicion.mean()), f"{lattice.meta['source']} ({lattice.meta['id']})")]
+            own.worst = [
+                (float(suspicion.mean()), f"{lattice.meta['source']} ({lattice.meta['id']})")
+            ]
         self.add(own)
 
     def add(self, other: Summary) -> None:
@@ -44,14 +48,24 @@ class Summary:
 
     @classmethod
     def from_json(cls, text: str) -> Summary:
-        *counts, confusions, worst = json.loads(text).values()
-        return cls(*counts, Counter(confusions), list(map(tuple, worst)))  # type: ignore[call-arg,arg-type]
+        summary = cls(**json.loads(text))
+        summary.confusions, summary.worst = (
+            Counter(summary.confusions),
+            [(a, b) for a, b in summary.worst],
+        )
+        return summary
 
     def lines(self) -> list[str]:
-        lines = [f"{self.documents:,} documents, {self.characters:,} characters, {self.edits:,} edits"]
+        lines = [
+            f"{self.documents:,} documents, {self.characters:,} characters, {self.edits:,} edits"
+        ]
         if self.confusions:
-            common = sorted(self.confusions.items(), key=lambda item: (-item[1], item[0]))[: 2 * _SHOWN]
-            lines.append("Commonest confusions: " + ", ".join(f"{pair} {n:,}" for pair, n in common))
+            common = sorted(self.confusions.items(), key=lambda item: (-item[1], item[0]))[
+                : 2 * _SHOWN
+            ]
+            lines.append(
+                "Commonest confusions: " + ", ".join(f"{pair} {n:,}" for pair, n in common)
+            )
         if self.worst:
             lines.append("Worst pages, by estimated error rate as read:")
             lines += [f"  {rate:6.1%}  {name}" for rate, name in self.worst]

@@ -45,7 +45,9 @@ def local_workers(job: Job, count: int) -> Iterator[Workers]:
         pool.submit(int).result()  # fork now, before the progress bar has a thread
         yield Workers(lambda source: pool.submit(_run, source).result, _AHEAD * count)
     except BrokenProcessPool:
-        raise OcrfixError("a worker was killed, perhaps for memory: run the command again") from None
+        raise OcrfixError(
+            "a worker was killed, perhaps for memory: run the command again"
+        ) from None
     except BaseException:
         for child in multiprocessing.active_children():
             child.terminate()

@@ -70,7 +70,8 @@ def accepted(judged: Judged, min_confidence: float) -> np.ndarray:
         near = taken.keys() & range(first - _NEIGHBOURHOOD, last + _NEIGHBOURHOOD + 1)
         # Posteriors that add up to more than 1 must share paths.
         if all(
-            not first <= slot <= last and (posterior + taken[slot][0] > 1 or best and taken[slot][1])
+            not first <= slot <= last
+            and (posterior + taken[slot][0] > 1 or best and taken[slot][1])
             for slot in near
         ):
             made[index] = True

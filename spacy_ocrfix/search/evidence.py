@@ -132,9 +132,13 @@ def _against_rivals(slots: np.ndarray, values: np.ndarray) -> np.ndarray:
     order = np.lexsort((-values, slots))
     sorted_slots, sorted_values = slots[order], values[order]
     leaders = np.searchsorted(sorted_slots, sorted_slots)
-    rivals = np.where(leaders == np.arange(len(slots)), leaders + 1, leaders).clip(0, len(slots) - 1)
+    rivals = np.where(leaders == np.arange(len(slots)), leaders + 1, leaders).clip(
+        0, len(slots) - 1
+    )
     margins = np.empty(len(slots), np.float32)
-    margins[order] = (sorted_values - sorted_values[rivals]) * (sorted_slots[rivals] == sorted_slots)
+    margins[order] = (sorted_values - sorted_values[rivals]) * (
+        sorted_slots[rivals] == sorted_slots
+    )
     return margins.clip(-10, 10)
 
 

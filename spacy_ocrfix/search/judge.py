@@ -82,6 +82,14 @@ class Searcher:
             parts.append(rows)
         return np.concatenate(parts)
 
+    def doubt(self, lattice: Lattice) -> np.ndarray:
+        """For each character of the text, the beam search's probability that it is wrong."""
+        doubt = np.zeros(len(lattice.text), np.float32)
+        for draft in self.search(lattice).drafts:
+            real = draft.passage.codes > 0
+            doubt[draft.passage.starts[real]] = (1 - draft.keeps[1::2][real]).clip(0)
+        return doubt
+
     def signs(self, draft: Draft) -> np.ndarray:
         return self.drafter.signs(draft.passage) if draft.signs is None else draft.signs
 

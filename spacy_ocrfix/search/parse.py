@@ -104,8 +104,11 @@ def _clauses(codes: np.ndarray, arcs: np.ndarray, open_end: bool) -> np.ndarray:
     contested[arcs[:, 0] // 2] = spanned[arcs[arcs[:, 1] > arcs[:, 0], 1] // 2] = True
     scripts = script_table()[codes]
     stops = codes == 0
-    stops[:-1] |= (codes[:-1] == ord("。")) & ~contested[:-2] & (codes[1:] != 0) & (
-        (scripts[1:] != Script.PUNCTUATION) | (codes[1:] == ord("「"))
+    stops[:-1] |= (
+        (codes[:-1] == ord("。"))
+        & ~contested[:-2]
+        & (codes[1:] != 0)
+        & ((scripts[1:] != Script.PUNCTUATION) | (codes[1:] == ord("「")))
     )
     rows, start, state = [], 0, 0
     for end in (np.flatnonzero(stops) + 1).tolist():

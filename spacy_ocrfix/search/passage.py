@@ -48,12 +48,14 @@ class Passage:
         return len(self.read)
 
     def offsets(self, firsts: np.ndarray, lasts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The text offsets of the slots from `first` to `last`. A gap clings to what precedes it."""
+        """The text offsets of the slots from `first` to `last`. A gap clings to its left."""
         at = firsts // 2
         opens = (at == 0) | (self.read[at - 1] == BREAK)
         gaps = np.where(opens, self.starts[at], self.ends[at - 1])
         in_gap = firsts % 2 == 0
-        return np.where(in_gap, gaps, self.starts[at]), np.where(in_gap, gaps, self.ends[lasts // 2])
+        return np.where(in_gap, gaps, self.starts[at]), np.where(
+            in_gap, gaps, self.ends[lasts // 2]
+        )
 
 
 def read_passages(
@@ -63,7 +65,9 @@ def read_passages(
     codes = code_points(lattice.text).copy()
     settled = np.zeros(len(codes), bool)
     for edit in tidied:
-        codes[edit.start : edit.end] = code_points(edit.after[: len(edit.before)].ljust(len(edit.before)))
+        codes[edit.start : edit.end] = code_points(
+            edit.after[: len(edit.before)].ljust(len(edit.before))
+        )
         settled[edit.start : edit.end] = True
     text = codes.tobytes().decode("utf-32-le")
     lines = _Lines(lattice, codes)
@@ -108,7 +112,7 @@ class _Lines:
         if owners[-1] + 1 != len(lattice.layouts):  # a candidate holds a line feed
             owners = owners.clip(0, max(len(lattice.layouts) - 1, 0))
         rows = [(*(x.box or (np.nan,) * 4), x.block, x.vertical, x.ruby) for x in lattice.layouts]
-        layouts = np.array(rows or [(np.nan,) * 4 + (0, 0, 0)], np.float64)[owners]
+        layouts = np.array(rows or np.zeros((1, 7)), np.float64)[owners]
         self.blocks, self.vertical, self.ruby = layouts[:, 4], layouts[:, 5] > 0, layouts[:, 6] > 0
         self.lengths = np.where(self.vertical, *(layouts[:, [3, 2]] - layouts[:, [1, 0]]).T)
         if np.isnan(self.lengths).any():

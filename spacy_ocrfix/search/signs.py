@@ -124,7 +124,11 @@ def _character_signs(passage: Passage, errors: ErrorModel) -> Columns:
         *np.exp(wrong.clip(max=1)).mean(axis=0) ** 0.5,
         *usage.T,
         np.arcsinh((usage[:, 0] - usage[:, 1]).mean() * 20),
-        *(column for script in range(1, Script.SPACE) for column in around(scripts == script, -1, 1)),
+        *(
+            column
+            for script in range(1, Script.SPACE)
+            for column in around(scripts == script, -1, 1)
+        ),
         *around(read == BREAK, -1, 1),
         read == WILDCARD,
         read >= len(errors.printed_vectors),

@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from ..characters import JAPANESE, KANJI, chinese_forms, compose_voicing, older_forms
+from ..characters import JAPANESE, KANJI, chinese_forms, compose_voicing, fold, older_forms
 
 _ASCII_RUN = re.compile("[!-~Ａ-Ｚａ-ｚ０-９À-ɏ]{2,}")
 _LETTERS = re.compile("[A-Za-zＡ-Ｚａ-ｚÀ-ɏ]")
@@ -23,7 +23,9 @@ _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 _KANJI = re.compile(f"[{KANJI}]")
 _LARGE_TSU = re.compile("(?<![いず一二三四五六七八九幾立待持打育保経勝])つ(?=[たて])")
 _SMALL_TSU = re.compile("っ(?=[たて])")
-_HISTORICAL = re.compile(f"[ゐゑ]|[{KANJI}][ふひ](?=[、。とのにてたこ])|[さかやら]う(?=[言いでにだ])|ませう|でせう")
+_HISTORICAL = re.compile(
+    f"[ゐゑ]|[{KANJI}][ふひ](?=[、。とのにてたこ])|[さかやら]う(?=[言いでにだ])|ませう|でせう"
+)
 _WESTERN_COMMA = re.compile(f"(?<=[{JAPANESE}])[，,]")
 _WESTERN_STOP = re.compile(f"(?<=[{JAPANESE}])[．.](?![.．\\w])|(?<=[ぁ-ん])[．.](?=[{JAPANESE}])")
 _WIDTH_CLASSES = ("0123456789", "()", "!?", ":;", "[]", "%", "/")
@@ -56,7 +58,7 @@ class Style:
         if not _is_japanese(text):
             rules |= np.uint8(Rule.LOCKED)
         for run in _ASCII_RUN.finditer(text):
-            if _LETTERS.search(run[0]) and not _NUMBER_WITH_LETTERS.fullmatch(run[0]):
+            if _LETTERS.search(run[0]) and not _NUMBER_WITH_LETTERS.fullmatch(fold(run[0])):
                 rules[run.start() : run.end()] |= np.uint8(Rule.ENGINE_ONLY)
         for pattern in (_SEPARATOR, _HALF_WIDTH):
             for run in pattern.finditer(text):

@@ -37,7 +37,9 @@ def suspect(judge: Judge, lattice: Lattice, atsumi: bool, threshold: float) -> S
         scores = judged.parse.blame() if atsumi else judge.suspicion(judged)
         real = passage.codes > 0
         found.scores[passage.starts[real]] = scores[real]
-        found.shortlists += _shortlists(judged, scores, threshold, text, judge.model.errors.alphabet)
+        found.shortlists += _shortlists(
+            judged, scores, threshold, text, judge.model.errors.alphabet
+        )
     if atsumi:
         return found
     for edit in judge.searcher.search(lattice).tidied:
@@ -73,14 +75,20 @@ def _shortlists(
     chances[draft.contenders] = judged.verdicts[:, HELPFUL] + 0.01
     listed = np.flatnonzero((doubt[slots] >= threshold) & (draft.arcs[:, 2] != WILDCARD))
     listed = listed[np.lexsort((-chances[listed], slots[listed]))]
-    listed = listed[np.arange(len(listed)) - np.searchsorted(slots[listed], slots[listed]) < _MOST_LISTED]
+    listed = listed[
+        np.arange(len(listed)) - np.searchsorted(slots[listed], slots[listed]) < _MOST_LISTED
+    ]
     options: dict[int, list] = {slot: [] for slot in np.flatnonzero(doubt >= threshold).tolist()}
     spelled = spell(passage, draft.arcs[listed], alphabet)
-    for slot, *option in zip(slots[listed].tolist(), chances[listed].tolist(), spelled, strict=True):
+    for slot, *option in zip(
+        slots[listed].tolist(), chances[listed].tolist(), spelled, strict=True
+    ):
         options[slot].append(option)
     places = np.array(list(options), int)
     starts, ends = passage.offsets(places, places)
-    for (slot, own), start, end in zip(options.items(), starts.tolist(), ends.tolist(), strict=True):
+    for (slot, own), start, end in zip(
+        options.items(), starts.tolist(), ends.tolist(), strict=True
+    ):
         own.append([1 - float(doubt[slot]) - 0.02, (start, end, text[start:end])])
         best = [reading for _, reading in sorted(own, reverse=True)[:_MOST_LISTED]]
         end = max(reading[1] for reading in best)

@@ -38,10 +38,11 @@ def adapt_to_pairs(model: Model, pairs: Sequence[Pair], report: Report) -> Model
     report("Counting misreadings")
     errors = model.errors
     tallies = [
-        _tally([pair for pair in pairs if fold_of(pair) == number], model) for number in range(FOLDS)
+        _tally([pair for pair in pairs if fold_of(pair) == number], model)
+        for number in range(FOLDS)
     ]
     adapted = with_counts(errors, sum(tallies, Tally()), _PAIR_WEIGHT)
-    if len(pairs) < FEWEST_PAGES or sum(len(pair.truth) for pair in pairs) < 200 * FEWEST_PAGES:
+    if len(pairs) < FEWEST_PAGES or sum(len(pair.truth) for pair in pairs) < 100 * FEWEST_PAGES:
         return replace(model, errors=adapted, folder=None)
     folds = [
         with_counts(errors, sum(tallies[:n] + tallies[n + 1 :], Tally()), _PAIR_WEIGHT)

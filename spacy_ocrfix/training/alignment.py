@@ -61,7 +61,10 @@ def align(
 
     answers, first = [], 0
     for passage in passages:
-        slots = [[] if slot % 2 == 0 else [label] for slot, label in enumerate(passage.read.repeat(2).tolist())]
+        slots = [
+            [] if slot % 2 == 0 else [label]
+            for slot, label in enumerate(passage.read.repeat(2).tolist())
+        ]
         answer = [changes.get(first + slot, held) for slot, held in enumerate(slots)]
         answers.append(
             Answer(
@@ -79,12 +82,23 @@ def _pair_off(
 ) -> list[tuple[int, int]]:
     """Pairs in order. Each of the shorter side's characters gets a partner."""
     size = max(len(read), len(printed))
-    if errors is None or len(read) == len(printed) or not read or not printed or size > _LONGEST_RUN:
-        return list(zip(*([*side, *[NOTHING] * (size - len(side))] for side in (read, printed)), strict=True))
+    if (
+        errors is None
+        or len(read) == len(printed)
+        or not read
+        or not printed
+        or size > _LONGEST_RUN
+    ):
+        return list(
+            zip(
+                *([*side, *[NOTHING] * (size - len(side))] for side in (read, printed)), strict=True
+            )
+        )
     likeness = errors.likeness(np.array(read)[:, None], np.array(printed)[None, :])
     short, long = sorted((read, printed), key=len)
     gains = (likeness if short is read else likeness.T).tolist()
-    best: list[tuple[float, list[int]]] = [(0.0, [])] + [(-np.inf, [])] * len(short)
+    best: list[tuple[float, list[int]]] = [(-np.inf, [])] * (len(short) + 1)
+    best[0] = 0, []
     for column in range(size):
         for row in range(min(column + 1, len(short)), 0, -1):
             total, chosen = best[row - 1]

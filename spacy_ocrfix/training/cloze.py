@@ -32,7 +32,9 @@ def train_cloze_model(parts: list[Part], alphabet: Alphabet, steps: int) -> Cloz
     for step in range(steps):
         optimizer.learn_rate = 0.004 * min((step + 1) / 200, 1 - step / steps)
         part = rng.choice(len(parts), _SNIPPETS, p=shares / shares.sum())
-        starts = (sizes.cumsum()[part] - rng.integers(1, sizes[part] + 1)).clip(0, len(ids) - _SNIPPET)
+        starts = (sizes.cumsum()[part] - rng.integers(1, sizes[part] + 1)).clip(
+            0, len(ids) - _SNIPPET
+        )
         truth = ids[starts[:, None] + np.arange(_SNIPPET)]
         garbled = rng.random(truth.shape) < _NOISE
         seen = np.where(garbled, rng.choice(noise, truth.shape), truth).astype(np.int32)

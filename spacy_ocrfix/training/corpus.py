@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..characters import fold
-from ..errors import OcrfixError
 from ..decoding import read_text
+from ..errors import OcrfixError
 from ..lattice import code_points
 from ..models.alphabet import RESERVED
 from ..models.language import MAX_ALPHABET

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
-from thinc.api import Adam
+from thinc.api import Adam, Optimizer
 
 from ..models.network import Network, product
 
@@ -21,17 +21,20 @@ def untrained(sizes: Sequence[int], rng: np.random.Generator) -> Network:
     return Network(weights, [np.zeros(size, np.float32) for size in sizes[1:]])
 
 
-def new_optimizer(decay: float) -> Adam:
+def new_optimizer(decay: float) -> Optimizer:
     return Adam(0.0, beta2=0.995, L2=decay, grad_clip=0, use_averages=False)
 
 
 def descend(
-    network: Network, layers: list[np.ndarray], by_output: np.ndarray, optimizer: Adam
+    network: Network, layers: list[np.ndarray], by_output: np.ndarray, optimizer: Optimizer
 ) -> None:
     """One step, given `network.activations` and the gradient by the last of them."""
     by_output = np.ascontiguousarray(by_output, np.float32)
     for depth in reversed(range(len(network.weights))):
-        by_weight, by_bias = product(layers[depth], by_output, flip_left=True), by_output.sum(axis=0)
+        by_weight, by_bias = (
+            product(layers[depth], by_output, flip_left=True),
+            by_output.sum(axis=0),
+        )
         if depth:
             by_output = product(by_output, network.weights[depth], flip_right=True)
             by_output *= layers[depth] > 0

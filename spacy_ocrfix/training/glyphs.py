@@ -66,7 +66,7 @@ def glyph_features(drawings: Sequence[np.ndarray]) -> np.ndarray:
 def split_glyphs(characters: str, pictures: np.ndarray) -> dict[tuple[int, int, int], float]:
     """(left, right, whole) ids, such as 言, 十 and 計, and how alike the worse half is."""
     common = [n for n in range(min(_COMMON, len(characters))) if pictures[n].any()]
-    wholes, halves = [], []
+    wholes, halves = list[int](), list[np.ndarray]()
     for index in common:
         if not Script.HIRAGANA <= script_table()[ord(characters[index])] <= Script.KANJI:
             continue
@@ -102,7 +102,9 @@ def _stretch(picture: np.ndarray) -> np.ndarray:
 
     image = Image.fromarray((picture * 255).astype(np.uint8))
     ink = image.crop(image.point(lambda level: level * (level > 60)).getbbox())
-    width, height = (min(_EM - 4, round(side * (_EM - 4) * 3.5 / max(ink.size)) + 1) for side in ink.size)
+    width, height = (
+        min(_EM - 4, round(side * (_EM - 4) * 3.5 / max(ink.size)) + 1) for side in ink.size
+    )
     square = Image.new("L", (_EM, _EM))
     square.paste(ink.resize((width, height)), ((_EM - width) // 2, (_EM - height) // 2))
     return np.asarray(square, np.float32) / 255

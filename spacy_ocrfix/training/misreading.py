@@ -57,9 +57,11 @@ class Tally:
             for slot in np.flatnonzero(answer.wrong & (lengths <= 2)).tolist():
                 source = read[slot // 2] if slot % 2 else NOTHING
                 for target in printed[answer.starts[slot] : answer.starts[slot + 1]] or [NOTHING]:
-                    self.pairs[engine, source, target] += weights[slot] ** 0.5  # type: ignore[assignment]
+                    self.pairs[engine, source, target] += weights[slot] ** 0.5
         changed = answer.wrong[1::2]
-        for at in np.flatnonzero(changed[:-1] & changed[1:] & (lengths[1:-2:2] + lengths[3::2] == 1)):
+        for at in np.flatnonzero(
+            changed[:-1] & changed[1:] & (lengths[1:-2:2] + lengths[3::2] == 1)
+        ):
             self.splits[read[at], read[at + 1], printed[answer.starts[2 * at + 1]]] += 1
         slots = np.repeat(np.arange(len(lengths)), np.diff(passage.offer_starts))
         useful = (slots % 2 == 1) & (passage.offer_ids != truths[slots]) & (weights[slots] > 0.5)
@@ -170,7 +172,9 @@ def _fit_likeness(
             by_score -= counts[rows]
             by_vector = np.zeros_like(vectors)
             by_vector[rows, :_RANK] = product(by_score, vectors[:printable, _RANK:-1].copy())
-            by_vector[:printable, _RANK:-1] = product(by_score, vectors[rows, :_RANK], flip_left=True)
+            by_vector[:printable, _RANK:-1] = product(
+                by_score, vectors[rows, :_RANK], flip_left=True
+            )
             by_vector[:printable, -1] = by_score.sum(axis=0)
             descend(network, layers, by_vector, optimizer)
             by_vector += own * (_SHRINKAGE / batches)

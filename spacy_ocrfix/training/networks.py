@@ -9,7 +9,7 @@ import numpy as np
 
 from ..grammar.automaton import compile_bunsetsu
 from ..models.alphabet import BREAK, NOTHING, WILDCARD
-from ..models.bundle import Model, Networks
+from ..models.bundle import Networks
 from ..models.network import Network, sigmoid, softmax
 from ..search.draft import LEAST_DOUBT, Draft, Drafter, slot_rows
 from ..search.evidence import edit_rows, parse_draft, position_rows
@@ -46,8 +46,7 @@ def train_networks(
     cases: Sequence[Case], start: Networks | None, effort: float, report: Report
 ) -> Networks:
     """New networks, or `start` adapted. The cases' models are given the result as it grows."""
-    nothing = Network([], [])
-    networks = replace(start) if start else Networks(nothing, nothing, nothing, nothing, 1.0)
+    networks = replace(start) if start else Networks.blank()
     for case in cases:
         case.drafter.model.networks = networks
     report("Learning where to doubt")
@@ -119,7 +118,9 @@ def fit_weights(cases: Sequence[Case], networks: Networks, effort: float) -> Non
 
     def gradient(outputs: np.ndarray, batch: np.ndarray) -> np.ndarray:
         own = traits[batch].astype(np.float32)
-        by_score = softmax((own @ outputs[:, :, None])[:, :, 0] + networks.sharpness * scores[batch])
+        by_score = softmax(
+            (own @ outputs[:, :, None])[:, :, 0] + networks.sharpness * scores[batch]
+        )
         by_score[np.arange(len(batch)), labels[batch]] -= 1
         by_score *= weights[batch, None]
         step = rate * float((by_score * scores[batch] * listed[batch]).sum())
@@ -176,7 +177,9 @@ def study(cases: Sequence[Case]) -> list[Studied]:
         draft, model = case.drafter.draft(case.passage), case.drafter.model
         parsed = parse_draft(draft, model, parser)
         rows = edit_rows(draft, case.drafter.signs(case.passage), parsed, model).astype("f2")
-        gains = [case.answer.gain(case.passage, arc) for arc in draft.arcs[draft.contenders].tolist()]
+        gains = [
+            case.answer.gain(case.passage, arc) for arc in draft.arcs[draft.contenders].tolist()
+        ]
         draft.signs = None
         studied.append(Studied(case, draft, parsed.parse, rows, 1 - np.sign(gains).astype(int)))
     return studied

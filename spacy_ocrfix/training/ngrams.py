@@ -99,7 +99,7 @@ def _count(parts: list[Part], alphabet: Alphabet) -> list[_Counts]:
         columns = [longer.keys % BASE**length, longer.counts, longer.counts * longer.weights]
         if length == 1:  # every character of the alphabet is a unigram, seen or not
             unseen = np.zeros(len(alphabet), np.float32)
-            more = [np.arange(len(alphabet), dtype=np.uint64), unseen, unseen]
+            more: list[np.ndarray] = [np.arange(len(alphabet), dtype=np.uint64), unseen, unseen]
             columns = [np.concatenate(pair) for pair in zip(columns, more, strict=True)]
         shorter, places = _merge(*columns)
         longer.suffixes = places[: len(longer.keys)]
@@ -160,7 +160,7 @@ def _prune(orders: list[_Counts], estimates: list[np.ndarray], max_bytes: int) -
     low, high = 0.0, 64.0
     for _ in range(16):
         least = (low + high) / 2
-        size = sum(_NGRAM_BYTES * np.count_nonzero(gain > least) for gain in gains)
-        size += sum(_CONTEXT_BYTES * np.count_nonzero(gain > least) for gain in context_gains)
+        size = _NGRAM_BYTES * sum(int(np.count_nonzero(gain > least)) for gain in gains)
+        size += _CONTEXT_BYTES * sum(int(np.count_nonzero(g > least)) for g in context_gains)
         low, high = (least, high) if size > max_bytes else (low, least)
     return [gain > high for gain in gains]

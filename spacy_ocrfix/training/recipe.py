@@ -22,7 +22,8 @@ from .alignment import align
 from .cloze import train_cloze_model
 from .corpus import Corpus, character_set, choose_alphabet
 from .glyphs import draw, glyph_features, split_glyphs
-from .lessons import Misprinter, views
+from .lessons import views
+from .misprints import Misprinter
 from .misreading import Tally, build_error_model
 from .networks import Case, Report, cases_of, train_networks
 from .ngrams import build_language_model
@@ -96,7 +97,9 @@ def build_error_models(
     """The model of all pages, and then one without each fold."""
     printable = language.alphabet.characters
     read = "".join(pair.lattice.candidate_text for pair in [*pairs, *confusions])
-    wanted = fold(read + "".join([*chinese_forms(), *older_forms()]) + character_set("gb2312")[:4500])
+    wanted = fold(
+        read + "".join([*chinese_forms(), *older_forms()]) + character_set("gb2312")[:4500]
+    )
     characters = printable + "".join(sorted(set(wanted) - set(printable) - {"\ufffd"}))
     alphabet = Alphabet(characters)
     named = Counter(pair.lattice.engine for pair in pairs if pair.lattice.engine)
@@ -129,7 +132,7 @@ def lessons_by_fold(
 ) -> list[Case]:
     rng, cases = Random(0), []
     for number, errors in enumerate(folds):
-        drafter = Drafter(Model(language, cloze, errors, networks))  # type: ignore[arg-type]
+        drafter = Drafter(Model(language, cloze, errors, networks or Networks.blank()))
         own = [pair for pair in pairs if fold_of(pair) == number]
         lessons = [lesson for pair in own for lesson in views(pair.lattice, pair.truth, rng)]
         texts = [text[:_LONGEST_LESSON] for text in right_texts[number::FOLDS]]

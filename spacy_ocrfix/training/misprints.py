@@ -1,0 +1,126 @@
+"""Lessons from right text, with faults of kinds that the training pages may lack."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from random import Random
+
+from ..characters import UNREADABLE, Kin, kin_pairs
+from ..lattice import UNKNOWN, Lattice, Line, Segment
+from ..models.alphabet import WILDCARD
+from ..models.misreading import ErrorModel
+from .lessons import Lesson
+
+_PAGE = 450
+_KANA = re.compile("[ぁ-んァ-ヶー]")
+_LABEL = re.compile("[一-鿿ァ-ヶー0-9０-９]{2,}(?:[のと・][一-鿿ァ-ヶー]{2,})?")
+_SENTENCE = re.compile("[^。]{6,90}。")
+_RUBBISH = [UNREADABLE] * 8 + list("=#*?%&@|_^~<>+$■□●・")  # for a glyph that an engine gave up on
+_FAULTS: list[Kin | str] = [*Kin, Kin.VOICING, "any", "split", "doubled", "swapped", "rubbish"]
+_FAULTS += ["dropped"] * 2 + ["kanji"] * 5
+
+
+class Misprinter:
+    """Puts faults into right text: counted confusions, kindred forms, and the slips of neural
+    engines, which drop, double and swap kana."""
+
+    def __init__(self, errors: ErrorModel) -> None:
+        characters, self._engines = errors.characters, errors.engines
+        self._confusions: dict[str, list[tuple[str, float]]] = {}
+        rates = errors.pair_counts.sum(axis=1) / (
+            errors.printed_counts.sum(axis=1)[errors.pair_ids[:, 1]] + 20
+        )
+        for (read, printed), rate in zip(errors.pair_ids.tolist(), rates.tolist(), strict=True):
+            if min(read, printed) > WILDCARD:
+                self._confusions.setdefault(characters[printed], []).append(
+                    (characters[read], rate)
+                )
+        self._kin: dict[Kin, dict[str, list[str]]] = {kind: {} for kind in Kin}
+        for (one, other), kind in kin_pairs().items():
+            self._kin[kind].setdefault(other, []).append(one)
+        self._splits: dict[str, list[str]] = {}
+        for left, right, whole in errors.split_ids[errors.split_scores > -0.5].tolist():
+            pair = characters[left] + characters[right]
+            self._splits.setdefault(characters[whole], []).append(pair)
+
+    def lessons(self, documents: Sequence[str], rng: Random) -> Iterator[Lesson]:
+        """Pages, lone sentences, and tables and their cells. Many have no fault at all."""
+        for page in (
+            text[at : at + _PAGE] for text in documents for at in range(0, len(text), _PAGE)
+        ):
+            if (labels := _LABEL.findall(page)[:40]) and rng.random() < 0.12:
+                for text in ("\n".join(labels), *labels[:8]):
+                    faults = rng.choice((0, 0, 0, 0, 0, 1))
+                    yield Lesson(Lattice.from_text("".join(self._spoil(text, faults, rng))), text)
+            for sentence in _SENTENCE.findall(page.replace("\n", "")) if rng.random() < 0.4 else ():
+                yield self._sentence(sentence, rng)
+            page = _wrapped(page, rng.randint(20, 45)) if rng.random() < 0.7 else page
+            pieces = self._spoil(page, rng.choice((0, 0, 0, 0, 0, 0, 1, 2, 3, 6)), rng)
+            if rng.random() < 0.3:  # an engine misreads a word alike each time
+                habits = {
+                    page[at : at + 2]: one for at, one in enumerate(pieces) if one != page[at]
+                }
+                pieces = [habits.get(page[at : at + 2], one) for at, one in enumerate(pieces)]
+            yield Lesson(Lattice.from_text("".join(pieces)), page)
+
+    def _sentence(self, text: str, rng: Random) -> Lesson:
+        pieces, choice = self._spoil(text, rng.choice((0, 0, 1, 1, 1, 2)), rng), rng.random()
+        if choice < 0.2:
+            return Lesson(self._with_candidates(pieces, text, rng), text)
+        end, times = "\n" * rng.randrange(2), rng.choice((2, 3, 5, 20)) if choice < 0.22 else 1
+        return Lesson(Lattice.from_text(("".join(pieces) + end) * times), text * times)
+
+    def _with_candidates(self, pieces: list[str], text: str, rng: Random) -> Lattice:
+        """As from an engine that is sure of most characters and names a rival for the rest."""
+        segments, sure = [], rng.choice((UNKNOWN, 1.0, 0.999, 0.99, 0.95))
+        scored = sure >= 0 or rng.random() < 0.5
+        for piece, char in zip(pieces, text, strict=True):
+            rival = char if piece != char and rng.random() < 0.85 else ""
+            if not rival and char in self._confusions and (piece != char or rng.random() < 0.06):
+                rival = rng.choices(*zip(*self._confusions[char], strict=True))[0]
+            first = rng.uniform(0.4, 0.9) if scored else UNKNOWN
+            second = min(first, 1 - first) * rng.uniform(0.5, 1)
+            if rival and rival != piece and len(piece) < 2:
+                segments.append(Segment([(piece, first), (rival, second)]))
+            else:
+                segments += [Segment([(one, sure)]) for one in piece]
+        return Lattice.from_lines([Line(segments)], engine=rng.choice((None, *self._engines)))
+
+    def _spoil(self, text: str, faults: int, rng: Random) -> list[str]:
+        """What is read for each character."""
+        pieces, kind = list(text), rng.choice(_FAULTS)
+        for _ in range(faults):
+            kind = kind if rng.random() < 0.5 else rng.choice(_FAULTS)  # an engine has habits
+            for at in rng.sample(range(len(text) - 1), len(text[1:61])):
+                if pieces[at : at + 2] == [*text[at : at + 2]] and self._strike(
+                    pieces, at, kind, rng
+                ):
+                    break
+        return pieces
+
+    def _strike(self, pieces: list[str], at: int, kind: Kin | str, rng: Random) -> bool:
+        char, kana = pieces[at], _KANA.match(pieces[at])
+        if isinstance(kind, Kin):
+            options = self._kin[kind].get(char, [])
+        elif kind == "split":
+            options = self._splits.get(char, [])
+        elif kind in ("dropped", "doubled"):
+            options = ["" if kind == "dropped" else char * 2] if kana else []
+        elif kind == "rubbish":
+            options = _RUBBISH if char > "ぁ" else []
+        elif kind == "swapped":
+            options = [pieces[at + 1]] if kana and _KANA.match(pieces[at + 1]) else []
+            pieces[at + 1] = char if options else pieces[at + 1]
+        else:  # mostly kanji for kanji, since that is all that a good engine gets wrong
+            known = self._confusions.get(char, [])
+            known = [one for one in known if kind == "any" or min(one[0], char) >= "一"]
+            options = [read for read, rate in known if rng.random() < 100 * rate**2]
+        if options:
+            pieces[at] = rng.choice(options)
+        return bool(options)
+
+
+def _wrapped(text: str, width: int) -> str:
+    rows = text.split("\n")
+    return "".join(row[at : at + width] + "\n" for row in rows for at in range(0, len(row), width))

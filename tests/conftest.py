@@ -1,0 +1,66 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import spacy_ocrfix
+
+ROOT = Path(__file__).parents[1]
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    os.environ["OCRFIX_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ["PATH"] = str(Path(sys.executable).parent) + os.pathsep + os.environ["PATH"]
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def assets():
+    return ROOT / "assets"
+
+
+@pytest.fixture(scope="session")
+def nlp():
+    return spacy_ocrfix.load()
+
+
+@pytest.fixture(scope="session")
+def ocrfix():
+    """Runs the command, and checks its exit status and that it shows no traceback."""
+
+    def run(*arguments, stdin=b"", status=0, **options):
+        command = [sys.executable, "-m", "spacy_ocrfix", *map(str, arguments)]
+        done = subprocess.run(command, input=stdin, capture_output=True, **options)
+        done.stderr = done.stderr.decode()
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

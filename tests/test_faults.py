@@ -1,0 +1,112 @@
+"""Each kind of fault is mended, and each kind of right text is left alone."""
+
+import pytest
+
+import spacy_ocrfix
+from spacy_ocrfix import Lattice, Line, Segment
+
+MENDED = {
+    "spaces": (
+        "駅 か ら 学 校 ま で 歩 い て 通 っ て い る 。",
+        "駅から学校まで歩いて通っている。",
+    ),
+    "spaces by word": (
+        "新しい 端末 で は Linux を 使う こと が できる 。",
+        "新しい端末では Linux を使うことができる。",
+    ),
+    "circled digits": ("工 事 は ⑳②③ 年 ⑥ 月 に 終 わ っ た 。", "工事は2023年6月に終わった。"),
+    "long vowel": ("近所のス一パ一で牛乳を買った。", "近所のスーパーで牛乳を買った。"),
+    "katakana for kanji": ("皆さんのご協カに感謝します。", "皆さんのご協力に感謝します。"),
+    "kanji for katakana": ("全国のプ口野球ファンが集まった。", "全国のプロ野球ファンが集まった。"),
+    "hiragana for katakana": ("イギりスの首相が来日した。", "イギリスの首相が来日した。"),
+    "look-alike kanji": ("この間題を検討する。", "この問題を検討する。"),
+    "look-alike kanji 2": ("政府は新しい法津を制定した。", "政府は新しい法律を制定した。"),
+    "look-alike kanji 3": ("大学で歴史を研完している。", "大学で歴史を研究している。"),
+    "voicing": ("駅前のデバートで買い物をした。", "駅前のデパートで買い物をした。"),
+    "lost voicing": ("毎晩テレヒでニュースを見る。", "毎晩テレビでニュースを見る。"),
+    "loose voicing": ("フ゜ロク゛ラムを実行する。", "プログラムを実行する。"),
+    "small kana": (
+        "試合が終わつたのは夜になってからだった。",
+        "試合が終わったのは夜になってからだった。",
+    ),
+    "small katakana": ("新しいチヤンピオンが誕生した。", "新しいチャンピオンが誕生した。"),
+    "dropped": ("インターネトで情報を集める。", "インターネットで情報を集める。"),
+    "dropped kana": ("申請は郵送で行うことがきる。", "申請は郵送で行うことができる。"),
+    "doubled": ("事故を防ぐためにには点検が必要である。", "事故を防ぐためには点検が必要である。"),
+    "swapped": ("詳しい原因はまだ分かってないい。", "詳しい原因はまだ分かっていない。"),
+    "split kanji": ("事故の原因を言周査する。", "事故の原因を調査する。"),
+    "split kanji 2": ("会議は午後三日寺から始まる。", "会議は午後三時から始まる。"),
+    "split kana": ("子どもたちが庭で遊んでし)る。", "子どもたちが庭で遊んでいる。"),
+    "Chinese forms": ("环境の问题について话し合う。", "環境の問題について話し合う。"),
+    "unreadable": ("内閣総理〓臣が会見を開いた。", "内閣総理大臣が会見を開いた。"),
+    "letters in a number": ("この建物は19O5年に完成した。", "この建物は1905年に完成した。"),
+    "across lines": (
+        "この制度は来年の四月から全国の自\n冶体で実施されることになっている。",
+        "この制度は来年の四月から全国の自\n治体で実施されることになっている。",
+    ),
+}
+KEPT = {
+    "list numbers": "提出する書類は、①住民票、②履歴書、③写真とする。",
+    "amounts": "合計は73,920円で、期限は平成29年11月6日です。",
+    "an unlikely number": "第二次世界大戦は1946年に終わったと彼は書いた。",
+    "names": "濵田さんと𠮷川さんは、山﨑病院の澁谷先生を訪ねた。",
+    "older spelling": "私はその頃、學校の歸りによく河へ行つた。水は澄んでゐて、魚も多かつた。",
+    "Latin": "設定は config/settings.yml と http://example.org/a?b=1O にある。",
+    "width": "ＸＹＺ社のｶﾀﾛｸﾞは２０１０年版（全３巻）です。",
+    "real look-alikes": "メンバー一同の力で、カメラ工場の入口に看板を立てた。",
+    "dialect": "「そんなん言うたかて、しゃあないやんか」と兄は言った。",
+    "real spaces": "山田 太郎　営業部 第二課\n\n　本文は次の頁から始まる。\n",
+    "table cells": "内科\n外科\n小児科\n眼科\n",
+    "Chinese": "这是一个关于经济发展的报告，请大家认真阅读。",
+    "English": "The quick brown f0x jumps over the 1azy dog.",
+    "a variation selector": "葛\U000e0100飾区の図書館で本を借りた。",
+    "nothing": "",
+    "white space": " \n\t\n",
+}
+
+
+@pytest.mark.parametrize(("read", "printed"), MENDED.values(), ids=MENDED)
+def test_fault_is_mended(nlp, read, printed):
+    assert nlp(read)._.ocr_corrected == printed
+
+
+@pytest.mark.parametrize("text", KEPT.values(), ids=KEPT)
+def test_right_text_stays(nlp, text):
+    assert nlp(text)._.ocr_edits == []
+
+
+def scored(text, at, candidates):
+    segments = [Segment([(char, 0.999)]) for char in text]
+    segments[at] = Segment(candidates)
+    return Lattice.from_lines([Line(segments)], engine="ppocr")
+
+
+def test_the_engines_candidates_decide_what_language_cannot(nlp):
+    text = "庭に大きな梅の木がある。"
+    assert nlp(text)._.ocr_corrected == text
+    lattice = scored("庭に大きな悔の木がある。", 5, [("悔", 0.5), ("梅", 0.45)])
+    assert nlp(spacy_ocrfix.make_doc(nlp, lattice))._.ocr_corrected == text
+
+
+def test_a_digit_is_proposed_only_on_the_engines_word(nlp):
+    def proposed(candidates):
+        doc = nlp(
+            spacy_ocrfix.make_doc(nlp, scored("東京五輪は2820年の予定だった。", 6, candidates))
+        )
+        return {one.text for one in doc._.ocr_lattice.proposals if one.start == 6}
+
+    assert "0" in proposed([("8", 0.5), ("0", 0.45)])
+    assert not any(text.isdecimal() for text in proposed([("8", 0.5)]))
+
+
+def test_edits_are_written_in_the_texts_own_width(nlp):
+    doc = nlp("この建物は１９Ｏ５年に完成した。")
+    assert doc._.ocr_corrected == "この建物は１９０５年に完成した。"
+
+
+def test_a_noisy_page_is_treated_less_gently_than_a_clean_one(nlp, assets):
+    sentence = "その日の午後、私は古い友人の家を訪ねた。"
+    clean = (assets / "page.gt.txt").read_text("utf-8")
+    noisy = "".join("襲" if n % 7 == 3 and char != "\n" else char for n, char in enumerate(clean))
+    calm, wary = (sum(nlp(page + sentence)._.ocr_suspicion[len(page) :]) for page in (clean, noisy))
+    assert wary > 2 * calm

@@ -1,0 +1,96 @@
+"""spaCy's own commands on our configs, and the examples in the docs."""
+
+import doctest
+import json
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+from spacy_ocrfix.pipeline import CONFIGS
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")])
+
+
+def spacy(*arguments):
+    done = subprocess.run(
+        [sys.executable, "-m", "spacy", *map(str, arguments)], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("name", CONFIGS)
+def test_debug_config(name):
+    assert "Config is valid" in spacy("debug", "config", CONFIGS[name])
+
+
+def test_assemble_evaluate_package_and_install(ocrfix, assets, tmp_path):
+    spacy("assemble", CONFIGS["forms"], tmp_path / "pipeline")
+    ocrfix("convert", assets / "test", "-o", tmp_path / "test.spacy")
+    spacy(
+        "evaluate", tmp_path / "pipeline", tmp_path / "test.spacy", "-o", tmp_path / "scores.json"
+    )
+    scores = json.loads((tmp_path / "scores.json").read_bytes())
+    assert scores["ocr_cer_after"] < scores["ocr_cer_before"]
+
+    spacy(
+        "package",
+        tmp_path / "pipeline",
+        tmp_path,
+        "--name",
+        "forms",
+        "--version",
+        "1.0",
+        "--build",
+        "none",
+    )
+    package = tmp_path / "ja_forms-1.0"
+    assert re.search("spacy.ocrfix", (package / "meta.json").read_text())
+    # The new venv borrows this one's libraries, so that the test needs no network.
+    venv.create(tmp_path / "venv")
+    python = tmp_path / "venv/bin/python"
+    site = next((tmp_path / "venv/lib").glob("*/site-packages"))
+    (site / "outer.pth").write_text(
+        f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})\n"
+    )
+    subprocess.run(
+        [
+            python,
+            "-m",
+            "pip",
+            "install",
+            "--no-index",
+            "--no-deps",
+            "--no-build-isolation",
+            package,
+        ],
+        check=True,
+    )
+    script = "import spacy; assert spacy.load('ja_forms')('¥1,2OO')._.ocr_corrected == '¥1,200'"
+    subprocess.run([python, "-c", script], check=True, cwd=site)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_docs(page, tmp_path, monkeypatch):
+    """Links lead somewhere, `>>>` examples give what they show, and so do `$` commands."""
+    text = page.read_text("utf-8")
+    for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+    shutil.copytree(ROOT / "assets", tmp_path / "assets")
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest(
+        text.replace("```", "\n"), {}, page.name, str(page), 0
+    )
+    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed == 0
+    for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ |```).*\n)*)", text, re.M):
+        printed = subprocess.run(
+            command, shell=True, check=True, capture_output=True
+        ).stdout.decode()
+        assert all(line in printed for line in shown.splitlines() if line != "…"), printed
