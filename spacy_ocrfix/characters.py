@@ -83,6 +83,8 @@ def fold(text: str) -> str:
 
 def compose_voicing(text: str) -> str:
     """か + U+3099 → が. Unlike NFC, this leaves the compatibility kanji of names alone."""
+    if "\u3099" not in text and "\u309a" not in text:
+        return text
     return _DECOMPOSED.sub(
         lambda pair: unicodedata.normalize("NFC", pair[0]) if pair[0][0] < "㐀" else pair[0], text
     )

@@ -22,6 +22,7 @@ _JIS_ESCAPE = re.compile(rb"\x1b\$[@B]")
 _UNMARKED = ("cp932", "euc_jis_2004", "utf-16-le", "utf-16-be")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _EVERYDAY = re.compile("[\t-\r -~、-ヿ！-～]")
+_PRINTABLE = b"\t\n\f\r" + bytes(range(32, 256))
 _SAMPLE = 20_000
 
 
@@ -38,13 +39,14 @@ def read_text(path: Path) -> str:
 
 def decode(content: bytes, encoding: str | None = None) -> str:
     """The text, with line feeds for line ends and voicing marks composed."""
-    return compose_voicing(decode_exactly(content, encoding)[0].replace("\r\n", "\n")).replace(
-        "\r", "\n"
-    )
+    text = decode_exactly(content, encoding)[0]
+    return compose_voicing(text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def decode_exactly(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text and its encoding. A byte-order mark outranks `encoding`."""
+    if not encoding and (text := _plain_utf8(content)) is not None:
+        return text, "utf-8"
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or encoding or _detect(content)
     try:
@@ -62,6 +64,17 @@ def decode_exactly(content: bytes, encoding: str | None = None) -> tuple[str, st
             "this is a binary file, or it needs --encoding"
         )
     return text, encoding
+
+
+def _plain_utf8(content: bytes) -> str | None:
+    """The usual case, without the slower checks that the others need."""
+    declared = _DECLARED.match(content)
+    if content.startswith(codecs.BOM_UTF8) or (declared and declared[1].lower() != b"utf-8"):
+        return None
+    try:
+        return None if content.translate(None, _PRINTABLE) else content.decode()
+    except UnicodeDecodeError:
+        return None
 
 
 def _detect(content: bytes) -> str:
@@ -105,6 +118,9 @@ def _choose_legacy(content: bytes) -> str:
         raise OcrfixError(
             f"the encoding could be {ranked[0]} or {ranked[1]}: name it with --encoding"
         )
+    text = content.decode(ranked[0]) if ranked[0].startswith("euc") else ""
+    if not text.isascii() and not re.search("[ぁ-ヶ]", text):  # Chinese and Korean look the same
+        raise OcrfixError("the encoding could be euc_jp, gbk or cp949: name it with --encoding")
     return ranked[0]
 
 

@@ -115,6 +115,12 @@ def set_edits(
     set_spans(doc, "ocr_corrections", [edit[:2] for edit in merged])
 
 
+def closed_edits(doc: Doc) -> list[Any]:
+    """The edits from addresses, terms and fields, which know more than the language model."""
+    sources = stored(doc, "sources", {})
+    return [edit for name in sources if name != CORRECTOR for edit in sources[name][0]]
+
+
 def _get_lattice(doc: Doc) -> Lattice | None:
     return stored(doc, "lattice")
 

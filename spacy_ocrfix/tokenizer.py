@@ -98,7 +98,9 @@ class FugashiTokenizer(DummyTokenizer):
         attributes = strings.add(tag), pos, strings.add(lemma), self.vocab.morphology.add(morph)
         if len(self._words) == _MOST_REMEMBERED:
             self._words.clear()
-        word = self._words[row] = _Word(text, tag, attributes)
+        word = _Word(text, tag, attributes)
+        if not self.vocab.in_memory_zone:  # whose strings are freed when it ends
+            self._words[row] = word
         return word
 
 

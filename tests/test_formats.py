@@ -269,6 +269,7 @@ def record(*segments):
         (bytes(range(256)), "binary file"),
         ("日本語の文".encode()[:-1], "byte 13: not valid utf-8"),
         ("東東".encode("cp932"), "could be .*--encoding"),
+        ("经济发展报告".encode("gbk"), "could be .*--encoding"),
         (b"\x89PNG\r\n\x1a\nrubbish", "picture cannot be read"),
         (record({"candidates": [["a", math.nan]]}), "line 1: NaN"),
         (

@@ -33,6 +33,12 @@ def test_any_length(nlp, unit):
     assert nlp.make_doc(unit * 30_000).text == unit * 30_000
 
 
+def test_memory_zones(nlp):
+    for _ in range(2):
+        with nlp.memory_zone():
+            assert nlp("鸚鵡が囀った")[2].lemma_ == "囀る"
+
+
 def test_a_lone_surrogate_is_named(nlp):
     with pytest.raises(OcrfixError, match="character 2 is a lone surrogate"):
         nlp("猫\ud800")

@@ -62,7 +62,8 @@ def pipeline(
     if lexicon and "ocrfix_lexicon" not in factories:
         if "ocrfix_detector" in factories and "ocrfix_corrector" not in factories:
             raise OcrfixError(f"{config} changes nothing, so it has no use for --lexicon")
-        nlp.add_pipe("ocrfix_lexicon")
+        detectors = [n for n, factory in enumerate(factories) if factory == "ocrfix_detector"]
+        nlp.add_pipe("ocrfix_lexicon", before=nlp.pipe_names[detectors[0]] if detectors else None)
     general = any(isinstance(component, Corrector) for _, component in nlp.pipeline)
     model = model_of(nlp, config)
     for name, component in nlp.pipeline:

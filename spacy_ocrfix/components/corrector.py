@@ -16,6 +16,8 @@ from .base import Component, check_probability
 from .parsing import ParsingComponent
 from .scorer import truth_of
 
+MIN_CONFIDENCE = 0.4
+
 
 @Language.factory(
     "ocrfix_corrector",
@@ -29,7 +31,7 @@ from .scorer import truth_of
     ],
     default_config={
         "model": None,
-        "min_confidence": 0.5,
+        "min_confidence": MIN_CONFIDENCE,
         "nbest": 5,
         "grammar": None,
         "sentence_final": True,

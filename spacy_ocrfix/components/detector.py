@@ -6,7 +6,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..errors import OcrfixError
-from ..extensions import lattice_of, set_spans, store
+from ..extensions import closed_edits, lattice_of, set_spans, store
 from ..search.suspect import Suspicions, suspect
 from .base import check_probability
 from .parsing import ParsingComponent
@@ -53,6 +53,8 @@ class Detector(ParsingComponent):
         return doc
 
     def set_annotations(self, doc: Doc, found: Suspicions) -> None:
+        for start, end, _, _, confidence in closed_edits(doc):
+            found.scores[start:end] = found.scores[start:end].clip(confidence)
         store(doc, "suspicion", found.scores.astype("<f4").tobytes())
         store(doc, "shortlist", found.shortlists)
         store(doc, "flags", found.flags)

@@ -12,7 +12,7 @@ from ..errors import OcrfixError
 from .page import Fragment, Page, at_place, box_of_points, score
 from .source import Source, parse_json
 
-_BATCH_ROW = re.compile(r'([^\t\n]+)\t(\[(?:\{\s*"(?:transcription|points)".*)?\])$', re.M)
+_BATCH_ROW = re.compile(r'([^\t\n]+)\t(\[(?:\{\s*"(?:transcription|points)".*)?\])[ \t]*$', re.M)
 _PYTHON_ROW = re.compile(r"\s*[(\[]+\s*\[\[(?:np\.\w+\()?[\d.-]+\)?, .*'")
 _NUMPY = re.compile(r"""('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")|np\.\w+""")
 _TEXT_KEYS = ("transcription", "txt", "text")

@@ -71,6 +71,8 @@ class Page:
 
     def add_text(self, text: str, box: Box | None = None, confidence: float = UNKNOWN) -> None:
         """A word or a line that has one score and one box, which its characters share out."""
+        if not isinstance(text, str):
+            raise OcrfixError(f"the text {str(text)[:20]} is not a string")
         text = compose_voicing(text).replace("\n", " ")
         for index, char in enumerate(text):
             self.add([(char, UNKNOWN)], box and slice_box(box, index, len(text)), confidence)

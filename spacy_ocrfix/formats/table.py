@@ -73,7 +73,7 @@ def _column(source: Source, text: str) -> tuple[list[tuple[str, _Cell | None]], 
         index = header.index(wanted) if wanted in header else names.index(wanted.lower())
     elif wanted.isdecimal() and 0 < int(wanted) <= len(header):
         index = int(wanted) - 1
-    elif source.column is None and len(header) == 1:
+    elif source.column is None and len(header) == 1 and not re.search("[,\t]", text):
         index = 0
     else:
         choices = ", ".join(header)[:200].replace("\n", " ")
@@ -104,6 +104,6 @@ def _rows(text: str, at: int, delimiter: str) -> Iterator[list[_Cell]]:
         row.append(_Cell(at, found.start(3), quoted, value))
         at = found.end()
         if found[3] in ("\r\n", "\r", "\n", ""):
-            if len(row) > 1 or quoted or value:
+            if len(row) > 1 or quoted or value.strip():
                 yield row
             row = []

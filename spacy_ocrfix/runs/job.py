@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from ..output import WRITERS
 from ..pipeline import make_doc
 from .summary import Summary
 
+_MOST_LEXEMES = 150_000
 _pipelines: dict[str, Language] = {}  # of this process, by fingerprint
 
 
@@ -73,7 +75,9 @@ class Job:
                 yield doc
 
         try:
-            return Outcome(WRITERS[self.writer].part(source, docs()), summary)
+            # Garbled text has no end of new words, and spaCy would keep them all.
+            with nlp.memory_zone() if len(nlp.vocab) > _MOST_LEXEMES else nullcontext():
+                return Outcome(WRITERS[self.writer].part(source, docs()), summary)
         except (ValueError, MemoryError) as error:
             cause = " ".join(str(error).split()) or "out of memory"
             named = isinstance(error, OcrfixError) and cause.startswith(source.name)

@@ -15,7 +15,7 @@ from .parse import Parser
 from .passage import Passage
 
 LEAST_OFFERED = 0.05
-_HARM_SHARE = 0.3  # of the doubt that `min_confidence` tolerates, how much may be risk of harm
+_HARM_SHARE = 0.25  # of the doubt that `min_confidence` tolerates, how much may be risk of harm
 _SURE_GUESS = 0.85
 _NEIGHBOURHOOD = 6  # slots within which two edits may be rival cures of one fault
 

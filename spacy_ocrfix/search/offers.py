@@ -118,7 +118,7 @@ def _steps(
 ) -> Iterator[tuple[int, int, float]]:
     """A longer reading as changes of one character, which the language model joins again."""
     if max(end - start, len(reading)) <= _LONGEST_READING:
-        for tag, source, target in Levenshtein.editops(text[start:end], reading).as_list():
-            code = 0 if tag == "delete" else ord(reading[target])
+        for step in Levenshtein.editops(text[start:end], reading):
+            code = 0 if step.tag == "delete" else ord(reading[step.dest_pos])
             weight = probability if probability >= 0 else math.nan
-            yield 2 * (start + source) + (tag != "insert"), code, weight
+            yield 2 * (start + step.src_pos) + (step.tag != "insert"), code, weight

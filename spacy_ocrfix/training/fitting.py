@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from thinc.api import Adam, Optimizer
+from thinc.api import Adam
 
 from ..models.network import Network, product
 
@@ -21,12 +22,12 @@ def untrained(sizes: Sequence[int], rng: np.random.Generator) -> Network:
     return Network(weights, [np.zeros(size, np.float32) for size in sizes[1:]])
 
 
-def new_optimizer(decay: float) -> Optimizer:
+def new_optimizer(decay: float) -> Any:
     return Adam(0.0, beta2=0.995, L2=decay, grad_clip=0, use_averages=False)
 
 
 def descend(
-    network: Network, layers: list[np.ndarray], by_output: np.ndarray, optimizer: Optimizer
+    network: Network, layers: list[np.ndarray], by_output: np.ndarray, optimizer: Any
 ) -> None:
     """One step, given `network.activations` and the gradient by the last of them."""
     by_output = np.ascontiguousarray(by_output, np.float32)

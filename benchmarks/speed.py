@@ -1,0 +1,111 @@
+"""Speed, start-up and memory, beside Tesseract on the same pages in the same run.
+
+    speed.py FONT TEXTS [--scale]
+
+TEXTS is a folder of NAME.gt.txt files, which are printed as worn pages and read by Tesseract.
+`--scale` adds very long inputs, a million terms, and two workers against one.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from scans import hocr, tesseract, worn_page
+
+import spacy_ocrfix
+
+_BOOK = 300 * 600  # characters
+
+
+def command(*arguments: str | Path) -> tuple[float, float]:
+    """Seconds on the clock, and the peak of resident memory in MB."""
+    started = time.perf_counter()
+    line = [sys.executable, "-m", "spacy_ocrfix", "correct", *arguments]
+    child = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {line}")
+    return time.perf_counter() - started, usage.ru_maxrss / 1000
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """On the processor, children included."""
+    before = sum(os.times()[:4])
+    work()
+    return sum(os.times()[:4]) - before
+
+
+def beside_tesseract(font: str, texts: Path, folder: Path) -> list[str]:
+    truths = [file.read_text("utf-8").split() for file in sorted(texts.glob("*.gt.txt"))]
+    scans = [worn_page(lines, font, seed) for seed, lines in enumerate(truths)]
+    size = sum(len(line) for lines in truths for line in lines)
+    engine = size / seconds(lambda: list(map(tesseract, scans)))
+    print(f"Tesseract: {engine:,.0f} characters a second")
+    for number, scan in enumerate(scans):
+        (folder / f"{number}.hocr").write_bytes(hocr(scan))
+    (folder / ".one.txt").write_text("この間題を検討する。", "utf-8")
+    print("start-up: {:.1f} s, {:.0f} MB".format(*command(folder / ".one.txt")))
+    print("all pages: {:.1f} s, {:.0f} MB".format(*command(folder)))
+    nlp = spacy_ocrfix.load()
+    read = [doc.text for doc in nlp.pipe(spacy_ocrfix.read(folder, nlp))]
+    for name, inputs in (("text", lambda: read), ("hOCR", lambda: spacy_ocrfix.read(folder, nlp))):
+        rate = (
+            3
+            * size
+            / seconds(lambda inputs=inputs: [len(d) for _ in range(3) for d in nlp.pipe(inputs())])
+        )
+        print(f"from {name}: {rate:,.0f} characters a second, {rate / engine:.0f} times Tesseract")
+    return read
+
+
+def at_scale(pages: list[str], folder: Path) -> None:
+    rng = random.Random(0)
+
+    def text_of(size: int) -> str:
+        return "\n".join(rng.choices(pages, k=size // min(map(len, pages)) + 1))[:size]
+
+    inputs = {
+        "a 300-page book": text_of(_BOOK),
+        "ten such books": text_of(10 * _BOOK),
+        "a line of 100,000": text_of(200_000).replace("\n", "")[:100_000],
+        "a line of 1,000,000": text_of(2_000_000).replace("\n", "")[:1_000_000],
+    }
+    for name, text in inputs.items():
+        (folder / "long.txt").write_text(text, "utf-8")
+        print("{}: {:.1f} s, {:.0f} MB".format(name, *command(folder / "long.txt")))
+    kanji = sorted({char for page in pages for char in page if "一" <= char <= "鿿"})
+    terms = ("".join(rng.choices(kanji, k=rng.randint(3, 9))) for _ in range(1_000_000))
+    (folder / "terms.txt").write_text("\n".join(terms), "utf-8")
+    for size in (100, 20_000):
+        (folder / "long.txt").write_text(text_of(size), "utf-8")
+        cost = command(folder / "long.txt", "--lexicon", folder / "terms.txt")
+        print("{:,} characters against a million terms: {:.1f} s, {:.0f} MB".format(size, *cost))
+    (folder / "in").mkdir()
+    for number in range(3000):
+        (folder / f"in/{number}.txt").write_text(rng.choice(pages), "utf-8")
+    one, two = (command(folder / "in", "-o", folder / f"out{n}", "-j", n)[0] for n in "12")
+    print(f"3,000 files: {one:.1f} s with one worker, {two:.1f} s with two: {one / two:.2f} times")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("font")
+    parser.add_argument("texts", type=Path)
+    parser.add_argument("--scale", action="store_true")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        pages = beside_tesseract(arguments.font, arguments.texts, Path(scratch))
+        if arguments.scale:
+            at_scale(pages, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
