@@ -120,7 +120,7 @@ def causes(pairs: Sequence[Pair]) -> Counter[str]:
 
 
 def shortlists(pairs: Sequence[Pair]) -> np.ndarray:
-    """Of substituted characters: the share with the answer on our shortlist, and on the engine's."""
+    """Of substituted characters: the share whose answer is on our list, and on the engine's."""
     hits = []
     for lattice, truth, _ in pairs:
         listed = {
@@ -149,7 +149,8 @@ def analyses_removed(pairs: Sequence[Pair]) -> str:
     fewest, loose, constrained_fewest, constrained = np.concatenate(rows).T
     same = fewest == constrained_fewest
     removed = 1 - constrained[same] / loose[same]
-    return f"{removed.mean():.1%} of a right sentence's analyses on average; {1 - same.mean():.1%} of sentences gain a fault"
+    mean = f"{removed.mean():.1%} of a right sentence's analyses on average"
+    return f"{mean}; {1 - same.mean():.1%} of sentences gain a fault"
 
 
 def plot(curves: dict[str, dict], path: Path) -> None:

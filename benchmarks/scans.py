@@ -32,7 +32,7 @@ def worn_page(lines: list[str], font: str, seed: int) -> bytes:
     face, pen = ImageFont.truetype(font, _DRAWN), ImageDraw.Draw(sheet)
     for number, line in enumerate(lines):
         pen.text((_DRAWN, _DRAWN * (0.8 + 1.7 * number)), line, font=face)
-    small = sheet.filter(ImageFilter.GaussianBlur(2.1)).reduce(_DRAWN // _SCANNED)
+    small = sheet.filter(ImageFilter.GaussianBlur(2.3)).reduce(_DRAWN // _SCANNED)
     levels = np.asarray(small) + np.random.default_rng(seed).normal(0, 13, small.size[::-1])
     Image.fromarray(levels.clip(0, 255).astype(np.uint8)).save(png := io.BytesIO(), "PNG")
     return png.getvalue()
@@ -50,7 +50,7 @@ def hocr(png: bytes) -> bytes:
 
 def main() -> None:
     paragraphs = (ASSETS / "text.txt").read_text("utf-8").split()
-    pages = {ASSETS / "page": paragraphs[-2:]}
+    pages = {ASSETS / "page": paragraphs[11:14]}
     for number, paragraph in enumerate(paragraphs):
         folder = "train" if number < _TRAINING_PAGES else "test"
         pages[ASSETS / folder / f"{number + 1:02d}"] = [paragraph]

@@ -47,7 +47,8 @@ _WHOLE_NUMBER = re.compile(f"{_DIGIT}+(?: ?丁目)?")
 _BLOCK_NUMBER = re.compile(f"{_DIGIT}(?:番地|{_DASH}{_DIGIT}|番{_DIGIT})")
 _IN_NUMBER = 6.0  # nats against a place that takes its end from the house number
 _SUFFIXES = "都道府県市区郡町村"
-_REACH, _LONGEST_FIELD, _MOST_ALTERNATIVES, _LOOK_ALIKES = 32, 160, 4, 32
+_REACH, _LONGEST_FIELD, _MOST_ALTERNATIVES = 32, 160, 4
+_LOOK_ALIKES = 0, 8, 128  # for a cell, in each try; the last is for bare text
 
 
 class Tuning(NamedTuple):
@@ -64,8 +65,19 @@ class Tuning(NamedTuple):
     loose_end: float = 4.0  # for one that no number follows
     whole_code: float = 6.0
     code_prefix: float = 4.0
-    # A logistic model on `Reading.signs`.
+    # A logistic model on `Signs`.
     calibration: tuple[float, ...] = (1.38, 0.67, -2.26, -0.76, -1.04, -3.79)
+
+
+class Signs(NamedTuple):
+    """What the confidence in the likeliest place is drawn from."""
+
+    constant: float
+    log_odds: float
+    town_inferred: float  # the share of its last word that has no tag
+    departures: float
+    no_number: float
+    no_town: float
 
 
 @dataclass
@@ -78,8 +90,12 @@ class Reading:
     groups: list[int]
     shares: np.ndarray
     pieces: list[Piece]  # of the first
-    signs: list[float]
+    signs: Signs
     postal_code: str
+
+    @property
+    def is_plain(self) -> bool:
+        return self.shares[0] > 0.98 and not (self.signs.no_number or self.signs.no_town)
 
 
 class Address(NamedTuple):
@@ -138,15 +154,12 @@ class AddressReader:
                     _IN_NUMBER
                 )
         # Most addresses are plain from the engine's own candidates, and look-alikes cost time.
-        reading = self._match(strip, (openings, closings), code, 0)
-        if (
-            reading
-            and reading.shares[0] > 0.98
-            and not reading.signs[2]
-            and not any(reading.signs[4:])
-        ):
-            return reading
-        return self._match(strip, (openings, closings), code, _LOOK_ALIKES if whole_field else 6)
+        bare = whole_field and all(len(cell.candidates) == 1 for cell in strip.cells)
+        for look_alikes in _LOOK_ALIKES if bare else _LOOK_ALIKES[:2]:
+            reading = self._match(strip, (openings, closings), code, look_alikes)
+            if reading and reading.is_plain and (look_alikes or not reading.signs.town_inferred):
+                break
+        return reading
 
     def _match(
         self, strip: Strip, ends: tuple[np.ndarray, np.ndarray], code: str, look_alikes: int
@@ -166,14 +179,14 @@ class AddressReader:
         shares /= shares.sum() + math.exp(min(costs.min(), 30))  # or it is no address at all
         pieces = list(self._matcher.pieces(strip, sightings, chains[0]))
         town = [step for step in chains[0].steps if step[1] == chains[0].steps[-1][1]]
-        signs = [
+        signs = Signs(
             1.0,
             float(log_odds(shares[0], 1e-4)),
             1 - len(town) / len(self.gazetteer.table.text(town[0][1])),
             math.log1p(len(pieces)),
             float(ends[1][chains[0].last] > 0),
             float(not self.gazetteer.place(groups[0])[2]),
-        ]
+        )
         return Reading(strip, sightings, chains, groups, shares, pieces, signs, code)
 
     def _code_bonus(self, group: int, code: str) -> float:

@@ -26,6 +26,7 @@ _FIELD_TRUST, _TEXT_TRUST = Trust(0.1, 0.02, 0.0), Trust(0.1, 0.002, 1.5)
 _WINDOW, _MOST_OPTIONS = 96, 12
 _WORD = re.compile(f"[{KANJI}]{{3,12}}|[ァ-ヺ][ァ-ヺー]{{3,15}}")
 _NUMBERED = re.compile(f"[{KANJI_NUMERALS}]")
+_FITTED_TERMS = 10_000
 _SURE, _DOUBTFUL = 0.15, 0.5
 
 
@@ -63,6 +64,8 @@ class TermReader:
             rows["start_cost"] = np.log(self._counts.sum() / self._counts)
         else:  # a chain must earn this much, which leaves out those that match little of a term
             rows["start_cost"] = 2.0 * np.fromiter(map(len, terms), np.float32, len(terms))
+        if scope == "text":  # a term on a short list is likelier to turn up than one on a long list
+            self._counts = (self._counts * _FITTED_TERMS / self._counts.sum()).clip(max=3000)
         self._table = WordTable.of_texts(list(terms), rows, same_forms())
         costs = _FIELD_COSTS if scope == "field" else _TEXT_COSTS
         self._matcher = Matcher(self._table, costs, same_forms(), model)

@@ -36,6 +36,7 @@ class Passage:
     modern: np.ndarray  # what the language model scores where the character read is kept
     codes: np.ndarray  # the same as code points, with 0 for a break and at the end
     rules: np.ndarray
+    spaced: np.ndarray  # whether white space that stays comes before it
     lines: np.ndarray
     confidences: np.ndarray
     word_confidences: np.ndarray
@@ -85,7 +86,10 @@ def read_passages(
             modern = alphabet.encode(style.modern)[shown].clip(UNKNOWN)
             breaks = lines.breaks(at, modern, language)
             span = start, end
-            yield _assemble(span, lattice.engine, style, at, read, modern, breaks, lines, evidence)
+            engine = lattice.engine
+            passage = _assemble(span, engine, style, at, read, modern, breaks, lines, evidence)
+            passage.spaced &= ~settled[passage.starts - 1]
+            yield passage
 
 
 def _cuts(text: str) -> Iterator[tuple[int, int]]:
@@ -196,6 +200,7 @@ def _assemble(
         modern=modern,
         codes=codes,
         rules=rules,
+        spaced=np.diff(starts, prepend=starts[0]) > 1,
         lines=lines.numbers[at],
         confidences=column(evidence.confidences),
         word_confidences=column(evidence.word_confidences),

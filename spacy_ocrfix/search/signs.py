@@ -217,13 +217,12 @@ def _line_signs(passage: Passage) -> Columns:
     regularity = (tally.max() - 1) / tally.sum()
     excess = (lengths - usual)[lines] * (regularity > 0.2)
     new_line = np.diff(lines, prepend=-1) > 0
-    spaced = np.diff(passage.starts, prepend=passage.starts[0]) > 1
     return [
         regularity,
         excess.clip(0, 3),
         np.where(excess < -4, 0, excess.clip(-3, 0)),
         (excess == 0) * regularity,
         *around(new_line, 0, 1),
-        *around(spaced & ~new_line, 0, 1),
+        *around(passage.spaced & ~new_line, 0, 1),
         np.arange(len(passage))[::-1].clip(max=3),
     ]

@@ -54,6 +54,7 @@ cdef enum:  # the traits of a candidate
 
 TRAITS = TRAIT_COUNT
 cdef float ENGINE_WEIGHT = 0.01  # an offer this probable lifts the rules of style
+cdef float EXPECTED = 2.5  # nats: what follows this readily is always tried
 cdef float DIGIT_WEIGHT = 0.15  # and one this probable may change a number
 
 ctypedef struct Note:  # what is known of one character at the current slot
@@ -519,6 +520,8 @@ cdef class Widener:
                 if label < DENSE:
                     gain = rarity[label] - t.costs[node] * 5 // 8 + 3 * STEPS - after[label]
                     rough[label] += min(max(gain, 0), 40) * left_share // (16 * index)
+                    if t.costs[node] * COST_STEP < EXPECTED and label > WILDCARD:
+                        self._offer(label)  # bigrams underrate the commonest characters
         cdef Note* note
         for index in range(self.noted_count):
             label = self.noted[index]
@@ -656,7 +659,7 @@ cdef class Widener:
         cdef float doubt = self.doubt[2 * at + 1] + self.doubt[2 * at] * (2 * at != self.slot)
         doubt = fminf(doubt * 0.7, 0.7) + 1e-5
         cdef float gain = self._rarity(self.modern[at]) - push(self.tables, state, self.modern[at])
-        if at + 1 < self.size and self.modern[at + 1] != WILDCARD and gain + 3 > enough:
+        if at + 1 < self.size and self.modern[at + 1] != WILDCARD and gain + 5 > enough:
             gain += fmaxf(
                 self._rarity(self.modern[at + 1])
                 - advance(self.tables, state, self.modern[at + 1], NULL),
@@ -673,8 +676,8 @@ cdef class Widener:
         cdef float traits[TRAIT_COUNT]
         cdef float best = -1e9, window = 7, head, bound
         cdef int index, trait, rival, count = 0
-        # Nothing follows better than its own rarity, less a little.
-        bound = self._rarity(self.modern[self.right]) + 3
+        # The next character can gain its whole rarity, and the one after it seldom more than this.
+        bound = self._rarity(self.modern[self.right]) + 5
         for index in range(self.listed_count):
             candidate = &self.listed[index]
             candidate.value = -1e9

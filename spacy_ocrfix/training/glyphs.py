@@ -15,7 +15,13 @@ from ..models.alphabet import WILDCARD
 
 _EM, _GRID, _DIRECTIONS, _COMPONENTS = 36, 6, 8, 160
 _COMMON = 3000  # characters that are tried as wholes and as halves of a split
-_NEAREST = 3
+_NEAREST = 4
+# What engines read for a kanji's left side, and for the strokes of kana that fall apart.
+_LEFT_SIDES = "イシネオ才言糸金木日月女口禾米車貝石土王火山弓馬魚食目田耳舟虫足立方子矢牛角酉革"
+_KANA_HALVES = (
+    "い しレl1( 、)lヽ1ゝ;に l1(し[ こニ二;は l1(し[ よま;ほ l1(し[ ま;け l1(し[ ナ十;"
+    "り l1( )ノ;ル ノ) レし;ハ ノ/ ヽ\\、;リ l1| )ノ;か カ力 、ヽ"
+)
 
 
 def installed_fonts() -> list[Path]:
@@ -68,13 +74,13 @@ def split_glyphs(characters: str, pictures: np.ndarray) -> dict[tuple[int, int, 
     common = [n for n in range(min(_COMMON, len(characters))) if pictures[n].any()]
     wholes, halves = list[int](), list[np.ndarray]()
     for index in common:
-        if not Script.HIRAGANA <= script_table()[ord(characters[index])] <= Script.KANJI:
+        if script_table()[ord(characters[index])] != Script.KANJI:
             continue
         ink = pictures[index].sum(axis=0)
         first, last = round(_EM * 0.33), round(_EM * 0.62)
         cut = first + int((ink[first:last] + 0.01 * abs(np.arange(first, last) - _EM / 2)).argmin())
         sides = pictures[index][:, :cut], pictures[index][:, cut:]
-        if ink[cut] < 4.5 and all(side.any(axis=1).sum() > _EM / 3 for side in sides):
+        if ink[cut] < 6 and all(side.any(axis=1).sum() > _EM / 3 for side in sides):
             wholes.append(index)
             halves += map(_stretch, sides)
     if not wholes:
@@ -82,11 +88,20 @@ def split_glyphs(characters: str, pictures: np.ndarray) -> dict[tuple[int, int, 
     singles = _gradient_maps(np.array([_stretch(pictures[index]) for index in common]))
     mean = singles.mean(axis=0)
     similarity = _unit(_gradient_maps(np.array(halves)) - mean) @ _unit(singles - mean).T
+    similarity[::2, [characters[index] not in _LEFT_SIDES for index in common]] = 0
     nearest = np.argsort(-similarity, axis=1)[:, :_NEAREST]
-    return {
+    ids = {char: index for index, char in enumerate(characters)}
+    kana = {
+        (ids[left], ids[right], ids[whole]): 0.9
+        for whole, lefts, rights in map(str.split, _KANA_HALVES.split(";"))
+        for left in lefts
+        for right in rights
+        if {left, right, whole} <= ids.keys()
+    }
+    return kana | {
         (common[left], common[right], whole): float(likeness)
         for row, whole in enumerate(wholes)
-        for left in nearest[2 * row]
+        for left in nearest[2 * row, :2]
         for right in nearest[2 * row + 1]
         if (likeness := min(similarity[2 * row, left], similarity[2 * row + 1, right])) > 0.45
     }

@@ -16,9 +16,9 @@ _PAGE = 450
 _KANA = re.compile("[ぁ-んァ-ヶー]")
 _LABEL = re.compile("[一-鿿ァ-ヶー0-9０-９]{2,}(?:[のと・][一-鿿ァ-ヶー]{2,})?")
 _SENTENCE = re.compile("[^。]{6,90}。")
-_RUBBISH = [UNREADABLE] * 8 + list("=#*?%&@|_^~<>+$■□●・")  # for a glyph that an engine gave up on
+_RUBBISH = list(UNREADABLE * 4 + "===??#*%&|_■□")  # for a glyph that an engine gave up on
 _FAULTS: list[Kin | str] = [*Kin, Kin.VOICING, "any", "split", "doubled", "swapped", "rubbish"]
-_FAULTS += ["dropped"] * 2 + ["kanji"] * 5
+_FAULTS += ["dropped", "katakana"] * 2 + ["rubbish", "split"] + ["kanji"] * 5
 
 
 class Misprinter:
@@ -103,8 +103,10 @@ class Misprinter:
         char, kana = pieces[at], _KANA.match(pieces[at])
         if isinstance(kind, Kin):
             options = self._kin[kind].get(char, [])
+        elif kind == "katakana":
+            options = self._kin[Kin.VOICING].get(char, []) if char >= "ァ" else []
         elif kind == "split":
-            options = self._splits.get(char, [])
+            options = self._splits.get(char, []) if char >= "一" or rng.random() < 0.4 else []
         elif kind in ("dropped", "doubled"):
             options = ["" if kind == "dropped" else char * 2] if kana else []
         elif kind == "rubbish":
