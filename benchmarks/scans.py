@@ -50,7 +50,7 @@ def hocr(png: bytes) -> bytes:
 
 def main() -> None:
     paragraphs = (ASSETS / "text.txt").read_text("utf-8").split()
-    pages = {ASSETS / "page": paragraphs[11:14]}
+    pages = {ASSETS / "page": (ASSETS / "page.gt.txt").read_text("utf-8").split()}
     for number, paragraph in enumerate(paragraphs):
         folder = "train" if number < _TRAINING_PAGES else "test"
         pages[ASSETS / folder / f"{number + 1:02d}"] = [paragraph]
