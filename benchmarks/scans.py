@@ -25,14 +25,14 @@ def lines_of(paragraphs: list[str]) -> list[str]:
     return [text[at : at + _COLUMNS] for text in paragraphs for at in range(0, len(text), _COLUMNS)]
 
 
-def worn_page(lines: list[str], font: str, seed: int) -> bytes:
+def worn_page(lines: list[str], font: str, seed: int, blur: float = 2.3) -> bytes:
     """A PNG of about 130 dpi, blurred and noisy."""
     size = np.array([max(map(len, lines)) + 2, 1.7 * len(lines) + 1.5])
     sheet = Image.new("L", tuple((size * _DRAWN).astype(int)), "white")
     face, pen = ImageFont.truetype(font, _DRAWN), ImageDraw.Draw(sheet)
     for number, line in enumerate(lines):
         pen.text((_DRAWN, _DRAWN * (0.8 + 1.7 * number)), line, font=face)
-    small = sheet.filter(ImageFilter.GaussianBlur(2.3)).reduce(_DRAWN // _SCANNED)
+    small = sheet.filter(ImageFilter.GaussianBlur(blur)).reduce(_DRAWN // _SCANNED)
     levels = np.asarray(small) + np.random.default_rng(seed).normal(0, 13, small.size[::-1])
     Image.fromarray(levels.clip(0, 255).astype(np.uint8)).save(png := io.BytesIO(), "PNG")
     return png.getvalue()
@@ -55,7 +55,7 @@ def main() -> None:
         folder = "train" if number < _TRAINING_PAGES else "test"
         pages[ASSETS / folder / f"{number + 1:02d}"] = [paragraph]
     for seed, (stem, own) in enumerate(pages.items()):
-        png = worn_page(lines_of(own), sys.argv[1], seed)
+        png = worn_page(lines_of(own), sys.argv[1], seed, 2.3 if seed else 3.4)
         stem.parent.mkdir(exist_ok=True)
         stem.with_suffix(".hocr").write_bytes(hocr(png))
         stem.with_suffix(".gt.txt").write_text("\n".join(lines_of(own)) + "\n", "utf-8")

@@ -13,6 +13,7 @@ from ..models.alphabet import WILDCARD, Alphabet
 from .judge import HARMFUL, HELPFUL, Judge, Judged
 from .parse import Parser
 from .passage import Passage
+from .widen import VOICING_TRAIT, WORD_TRAIT
 
 LEAST_OFFERED = 0.05
 _HARM_SHARE = 0.25  # of the doubt that `min_confidence` tolerates, how much may be risk of harm
@@ -57,7 +58,9 @@ def accepted(judged: Judged, min_confidence: float) -> np.ndarray:
     """Which contenders to take: the surest first, and then those that can stand beside them."""
     draft, verdicts = judged.draft, judged.verdicts
     sure = verdicts[:, HELPFUL] >= min_confidence
-    sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * (1 - min_confidence)
+    # A voicing mark that completes a dictionary word does little harm even when it is wrong.
+    slight = draft.traits[:, VOICING_TRAIT] * draft.traits[:, WORD_TRAIT]
+    sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * (1 + slight) * (1 - min_confidence)
     # An unreadable mark tells the truth, so only a sure guess may take its place.
     marks = draft.passage.read[draft.arcs[draft.contenders, 0] // 2] == WILDCARD
     sure &= ~marks | (verdicts[:, HELPFUL] >= min(2 * min_confidence, _SURE_GUESS))

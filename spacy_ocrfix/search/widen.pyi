@@ -6,6 +6,8 @@ from .holes import HoleIndex
 from .passage import Passage
 
 TRAITS: int
+VOICING_TRAIT: int
+WORD_TRAIT: int
 
 class Widener:
     def __init__(

@@ -52,7 +52,7 @@ cdef enum:  # the traits of a candidate
     SAME_SCRIPT, IS_HIRAGANA, IS_KATAKANA, IS_KANJI, IS_DIGIT, IS_LATIN, IS_PUNCTUATION,
     WANTED_BRACKET, TRAIT_COUNT
 
-TRAITS = TRAIT_COUNT
+TRAITS, VOICING_TRAIT, WORD_TRAIT = TRAIT_COUNT, KIN, IN_WORD
 cdef float ENGINE_WEIGHT = 0.01  # an offer this probable lifts the rules of style
 cdef float EXPECTED = 2.5  # nats: what follows this readily is always tried
 cdef float DIGIT_WEIGHT = 0.15  # and one this probable may change a number
