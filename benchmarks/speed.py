@@ -1,8 +1,9 @@
-"""Speed, start-up and memory, beside Tesseract on the same pages in the same run.
+"""Speed, start-up and memory, beside Tesseract on the same text in the same run.
 
-    speed.py FONT TEXTS [--scale]
+    speed.py FONT PAGES [--scale]
 
-TEXTS is a folder of NAME.gt.txt files, which are printed as worn pages and read by Tesseract.
+PAGES holds NAME.hocr, which we correct, and NAME.gt.txt, which is printed and worn anew to time
+Tesseract on.
 `--scale` adds very long inputs, a million terms, and two workers against one.
 """
 
@@ -15,13 +16,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from scans import hocr, tesseract, worn_page
+from scans import tesseract, worn_page
+from spacy.tokens import Doc
 
 import spacy_ocrfix
 
+_BLUR = 3.0
 _BOOK = 300 * 600  # characters
 
 
@@ -43,25 +46,23 @@ def seconds(work: Callable[[], object]) -> float:
     return sum(os.times()[:4]) - before
 
 
-def beside_tesseract(font: str, texts: Path, folder: Path) -> list[str]:
-    truths = [file.read_text("utf-8").split() for file in sorted(texts.glob("*.gt.txt"))]
-    scans = [worn_page(lines, font, seed) for seed, lines in enumerate(truths)]
+def beside_tesseract(font: str, pages: Path, folder: Path) -> list[str]:
+    truths = [file.read_text("utf-8").split() for file in sorted(pages.glob("*.gt.txt"))]
+    scans = [worn_page(lines, font, seed, _BLUR) for seed, lines in enumerate(truths)]
     size = sum(len(line) for lines in truths for line in lines)
     engine = size / seconds(lambda: list(map(tesseract, scans)))
     print(f"Tesseract: {engine:,.0f} characters a second")
-    for number, scan in enumerate(scans):
-        (folder / f"{number}.hocr").write_bytes(hocr(scan))
-    (folder / ".one.txt").write_text("この間題を検討する。", "utf-8")
-    print("start-up: {:.1f} s, {:.0f} MB".format(*command(folder / ".one.txt")))
-    print("all pages: {:.1f} s, {:.0f} MB".format(*command(folder)))
-    nlp = spacy_ocrfix.load()
-    read = [doc.text for doc in nlp.pipe(spacy_ocrfix.read(folder, nlp))]
-    for name, inputs in (("text", lambda: read), ("hOCR", lambda: spacy_ocrfix.read(folder, nlp))):
-        rate = (
-            3
-            * size
-            / seconds(lambda inputs=inputs: [len(d) for _ in range(3) for d in nlp.pipe(inputs())])
-        )
+    files, nlp = sorted(pages.glob("*.hocr")), spacy_ocrfix.load()
+    (folder / "one.txt").write_text("この間題を検討する。", "utf-8")
+    print("start-up: {:.1f} s, {:.0f} MB".format(*command(folder / "one.txt")))
+    print("all pages: {:.1f} s, {:.0f} MB".format(*command(*files)))
+
+    def docs() -> Iterator[Doc]:
+        return (doc for file in files for doc in spacy_ocrfix.read(file, nlp))
+
+    read = [doc.text for doc in nlp.pipe(docs())]
+    for name, inputs in (("text", lambda: read), ("hOCR", docs)):
+        rate = size / seconds(lambda inputs=inputs: [len(doc) for doc in nlp.pipe(inputs())])
         print(f"from {name}: {rate:,.0f} characters a second, {rate / engine:.0f} times Tesseract")
     return read
 
@@ -98,11 +99,11 @@ def at_scale(pages: list[str], folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("font")
-    parser.add_argument("texts", type=Path)
+    parser.add_argument("pages", type=Path)
     parser.add_argument("--scale", action="store_true")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        pages = beside_tesseract(arguments.font, arguments.texts, Path(scratch))
+        pages = beside_tesseract(arguments.font, arguments.pages, Path(scratch))
         if arguments.scale:
             at_scale(pages, Path(scratch))
 

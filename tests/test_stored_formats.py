@@ -12,7 +12,11 @@ def test_a_docbin_of_version_1(nlp, root):
     (doc,) = DocBin().from_disk(root / "tests/stored/docs-1.spacy").get_docs(nlp.vocab)
     assert doc._.ocr_corrected == "問題の法津。横浜市中区山下町1-2、¥1,200"
     lattice = doc._.ocr_lattice
-    assert (lattice.engine, lattice.meta, lattice.segment(0).box) == ("ppocr", {"id": "p1"}, (0, 0, 9, 9))
+    assert (lattice.engine, lattice.meta, lattice.segment(0).box) == (
+        "ppocr",
+        {"id": "p1"},
+        (0, 0, 9, 9),
+    )
     assert (0, 1, "問") in [proposal[:3] for proposal in lattice.proposals]
     assert doc._.ocr_suspicion[0] > 0.5 and doc._.ocr_shortlist[0].candidates[0] == "問"
     assert doc._.ocr_nbest[0].text == doc._.ocr_corrected
@@ -32,4 +36,6 @@ def test_a_later_version_is_refused_by_name(nlp):
     with pytest.raises(OcrfixError, match="format version 2"):
         Lattice.from_dict(Lattice.from_text("猫").to_dict() | {"version": 2})
     with pytest.raises(OcrfixError, match="format version 2"):
-        nlp.get_pipe("ocrfix_corrector").from_bytes(srsly.msgpack_dumps({"version": 2, "texts": {}, "model": {}}))
+        nlp.get_pipe("ocrfix_corrector").from_bytes(
+            srsly.msgpack_dumps({"version": 2, "texts": {}, "model": {}})
+        )
