@@ -40,7 +40,7 @@ class FugashiTokenizer(DummyTokenizer):
     """Sets the tag, POS and lemma, and `Reading` and `Inflection` in `token.morph`."""
 
     def __init__(self, vocab: Vocab) -> None:
-        self.vocab = vocab
+        self.vocab: Any = vocab  # its stubs lack `in_memory_zone`
         folder = Path(unidic_lite.DICDIR)
         options = ["-r", str(folder / "mecabrc"), "-d", str(folder), "-O", "", "-E", ""]
         self._tagger = fugashi.GenericTagger(shlex.join(options))

@@ -47,7 +47,7 @@ def test_the_sentence_final_constraint():
 
 
 def test_forbidden_joins():
-    assert fewest_edits("書類にを届く") > 0 == fewest_edits("書類からは届く")
+    assert fewest_edits("書類をを届ける") > 0 == fewest_edits("書類からは届く")
 
 
 def test_with_no_grammar_the_search_cuts_words_as_mecab_does():

@@ -1,3 +1,4 @@
+import functools
 import os
 import resource
 import signal
@@ -42,7 +43,11 @@ def start(source, out, *options):
         "jsonl",
         *options,
     ]
-    run = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    # A shell starts its background jobs deaf to Ctrl-C, and their children inherit that.
+    listen = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    run = subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=listen
+    )
     while len(list(out.glob("*/*.jsonl"))) < 3:
         assert run.poll() is None, run.stderr.read()
         time.sleep(0.01)

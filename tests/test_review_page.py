@@ -45,6 +45,10 @@ def test_a_proofreader_accepts_rejects_and_types(review, write, tmp_path):
     page = review(write("in.txt", text))
     order = []
     for _ in range(3):
+        for _ in range(20):  # past the places that are only doubted
+            if page.query_selector(".current del"):
+                break
+            page.keyboard.press("j")
         order.append(page.inner_text(".current del"))
         if order[-1] == "完":
             page.keyboard.press("e")

@@ -17,7 +17,7 @@ from ..characters import JAPANESE, KANJI, chinese_forms, compose_voicing, fold, 
 _ASCII_RUN = re.compile("[!-~Ａ-Ｚａ-ｚ０-９À-ɏ]{2,}")
 _LETTERS = re.compile("[A-Za-zＡ-Ｚａ-ｚÀ-ɏ]")
 _NUMBER_WITH_LETTERS = re.compile(r"[\W_]*[OoIl]*\d[\dOoIl,.]*[\W_]*")
-_SEPARATOR = re.compile(r"(?<=\d)[,.:/\-，．：／－](?=\d)")
+_SEPARATOR = re.compile(r"(?<=\d)[,.:/\-，．：／－](?= ?\d)")
 _HALF_WIDTH = re.compile("[ｦ-ﾟ]+")
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 _KANJI = re.compile(f"[{KANJI}]")
