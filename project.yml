@@ -17,13 +17,14 @@ directories: ["work"]
 workflows:
   all: ["convert", "adapt", "correct", "evaluate", "report", "package"]
 
+# A variable in `deps` ends in a slash, or spaCy would join a list of variables into one path.
 commands:
   - name: "convert"
     help: "Gather the pairs into spaCy's format"
     script:
       - "ocrfix convert '${vars.train}' -o work/train.spacy"
       - "ocrfix convert '${vars.test}' -o work/test.spacy"
-    deps: ["${vars.train}", "${vars.test}"]
+    deps: ["${vars.train}/", "${vars.test}/"]
     outputs: ["work/train.spacy", "work/test.spacy"]
 
   - name: "adapt"
@@ -37,7 +38,7 @@ commands:
     help: "Correct the pages"
     script:
       - "ocrfix correct '${vars.pages}' --config work/pipeline -o work/corrected"
-    deps: ["${vars.pages}", "work/pipeline"]
+    deps: ["${vars.pages}/", "work/pipeline"]
     outputs: ["work/corrected"]
 
   - name: "evaluate"
@@ -46,14 +47,14 @@ commands:
       - "ocrfix evaluate '${vars.test}' --config '${vars.config}' -o work/before.json"
       - "ocrfix evaluate '${vars.test}' --config work/pipeline -o work/after.json"
       - "python -m spacy evaluate work/pipeline work/test.spacy -o work/spacy.json"
-    deps: ["${vars.test}", "work/test.spacy", "work/pipeline"]
+    deps: ["${vars.test}/", "work/test.spacy", "work/pipeline"]
     outputs: ["work/before.json", "work/after.json", "work/spacy.json"]
 
   - name: "report"
     help: "Write a review page for each file"
     script:
       - "ocrfix correct '${vars.pages}' --config work/pipeline --to html -o work/review"
-    deps: ["${vars.pages}", "work/pipeline"]
+    deps: ["${vars.pages}/", "work/pipeline"]
     outputs: ["work/review"]
 
   - name: "package"
