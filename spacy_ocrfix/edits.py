@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .measures import differing_runs
-
 
 class Edit(NamedTuple):
     """`text[start:end]`, which is `before`, should read `after`."""
@@ -47,11 +45,3 @@ def pieces_after(text: str, edits: Iterable[Edit]) -> list[str]:
         else:
             pieces[edit.start - 1] += edit.after
     return pieces
-
-
-def edits_between(before: str, after: str, offset: int, confidence: float) -> list[Edit]:
-    """The least edits that make one text of the other, which starts at `offset`."""
-    return [
-        Edit(offset + start, offset + end, before[start:end], after[a:b], round(confidence, 4))
-        for start, end, a, b in differing_runs(before, after)
-    ]

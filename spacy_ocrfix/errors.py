@@ -1,5 +1,8 @@
 """The errors that users are meant to read."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class OcrfixError(ValueError):
     """Bad input, a bad setting or a damaged model. The message is one line and names the cause."""
@@ -15,3 +18,12 @@ def cause_of(error: Exception) -> str:
     if isinstance(error, KeyError):
         return f"{error} is missing"
     return f"not as the format prescribes ({' '.join(str(error).split())[:200]})"
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """An OcrfixError inside says which file or line it is about."""
+    try:
+        yield
+    except OcrfixError as error:
+        raise OcrfixError(f"{place}: {error}") from None

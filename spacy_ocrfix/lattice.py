@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .ctc import candidates_from_ctc
-from .errors import OcrfixError
+from .errors import OcrfixError, naming
 
 FORMAT_VERSION = 1
 UNKNOWN = math.nan
@@ -196,10 +196,8 @@ class Lattice:
             raise OcrfixError(f"there are {len(matrices)} lines but {len(layouts)} layouts")
         lines = []
         for number, matrix in enumerate(matrices):
-            try:
+            with naming(f"line {number + 1}"):
                 spikes = candidates_from_ctc(np.asarray(matrix), alphabet, blank)
-            except OcrfixError as error:
-                raise OcrfixError(f"line {number + 1}: {error}") from None
             lines.append(Line(list(map(Segment, spikes)), layouts[number] if layouts else Layout()))
         return cls.from_lines(lines, engine=engine, meta=meta)
 

@@ -22,7 +22,7 @@ from .lattice import Lattice
 from .tokenizer import FugashiTokenizer
 
 CONFIGS = {path.stem: path for path in sorted(Path(__file__).with_name("configs").glob("*.cfg"))}
-_MAX_LENGTH = 2**30  # spaCy's own limit guards its parser's memory; ours grows in proportion
+MAX_LENGTH = 2**30  # spaCy's own limit guards its parser's memory; ours grows in proportion
 
 
 def load(
@@ -47,7 +47,7 @@ def load(
             )
     except (ValueError, OSError, KeyError, ImportError) as error:
         raise OcrfixError(f"{name}: {' '.join(str(error).split())[:400]}") from error
-    nlp.max_length = _MAX_LENGTH
+    nlp.max_length = MAX_LENGTH
     return nlp
 
 

@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 
 from ..chartag.address import AddressReader, likely_places
 from ..chartag.gazetteer import load_gazetteer
-from ..errors import OcrfixError
+from ..errors import naming
 from ..extensions import lattice_of
 from ..models.bundle import Model
 from .base import Component, check_probability
@@ -55,10 +55,8 @@ class AddressMatcher(Component):
 
     def _reader(self) -> AddressReader:
         model, text = self.ocr_model, self.text_at(self.gazetteer) if self.gazetteer else None
-        try:
+        with naming(self.gazetteer):
             return _reader(text, model)
-        except OcrfixError as error:
-            raise OcrfixError(f"{self.gazetteer}: {error}") from None
 
     def __call__(self, doc: Doc) -> Doc:
         lattice, found = lattice_of(doc), []

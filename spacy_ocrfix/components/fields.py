@@ -8,7 +8,7 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 
 from ..characters import fold
-from ..errors import OcrfixError
+from ..errors import OcrfixError, naming
 from ..extensions import lattice_of
 from ..grammar import Grammar, Nearest, classify
 from ..grammar.checks import CHECKS
@@ -55,10 +55,8 @@ class FieldFinder(Component):
         kinds = {name: _kind(name, None) for name in self.kinds}
         for name, path in self.grammars.items():
             text = self.text_at(path)
-            try:
+            with naming(path):
                 kinds[name] = _kind(name, text)
-            except OcrfixError as error:
-                raise OcrfixError(f"{path}: {error}") from None
         return kinds
 
     def __call__(self, doc: Doc) -> Doc:

@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 
 from ..chartag.lexicon import Term, TermReader, confident_words
 from ..chartag.wordlist import read_terms
-from ..errors import OcrfixError
+from ..errors import OcrfixError, naming
 from ..extensions import lattice_of
 from ..lattice import Lattice
 from ..models.bundle import Model
@@ -67,10 +67,8 @@ class LexiconMatcher(Component):
             raise OcrfixError("names are matched against a word list: give one with --lexicon")
         model, text = self.ocr_model, self.text_at(self.path)
         is_table = self.path.lower().removesuffix(".xz").endswith((".csv", ".tsv"))
-        try:
+        with naming(self.path):
             return _reader(text, is_table, model, self.scope)
-        except OcrfixError as error:
-            raise OcrfixError(f"{self.path}: {error}") from None
 
     def __call__(self, doc: Doc) -> Doc:
         lattice = lattice_of(doc)

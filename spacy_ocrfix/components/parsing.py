@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..errors import OcrfixError
+from ..errors import naming
 from ..search.judge import Judge, judge_for
 from .base import Component
 
@@ -23,7 +23,5 @@ class ParsingComponent(Component):
     @property
     def _judge(self) -> Judge:
         model, text = self.ocr_model, self.text_at(self.grammar) if self.grammar else None
-        try:
+        with naming(self.grammar):
             return judge_for(model, text, self.sentence_final)
-        except OcrfixError as error:
-            raise OcrfixError(f"{self.grammar}: {error}") from None

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..decoding import read_text
-from ..errors import OcrfixError
+from ..errors import OcrfixError, naming
 
 _NAME = r"[^\W\d][\w-]*"
 _RULE = re.compile(rf"({_NAME})\s*->(.*)", re.S)
@@ -75,10 +75,8 @@ class Grammar:
     @classmethod
     def from_file(cls, path: str | Path) -> Grammar:
         text = read_text(Path(path))
-        try:
+        with naming(path):
             return cls.from_text(text)
-        except OcrfixError as error:
-            raise OcrfixError(f"{path}: {error}") from None
 
     def starting_at(self, start: str) -> Grammar:
         """The same rules with another start symbol."""

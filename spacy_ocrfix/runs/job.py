@@ -19,7 +19,7 @@ from ..errors import OcrfixError
 from ..formats import read_source
 from ..formats.source import Source
 from ..output import WRITERS
-from ..pipeline import make_doc
+from ..pipeline import MAX_LENGTH, make_doc
 from .summary import Summary
 
 _MOST_LEXEMES = 150_000
@@ -61,7 +61,7 @@ class Job:
             for name, state in self.state.items():
                 component: Any = nlp.get_pipe(name)
                 component.from_bytes(state, exclude=["vocab"])
-            nlp.max_length = 2**30
+            nlp.max_length = MAX_LENGTH
             _pipelines.clear()
             _pipelines[self.fingerprint] = nlp
         return _pipelines[self.fingerprint]

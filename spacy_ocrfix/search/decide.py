@@ -10,6 +10,7 @@ import numpy as np
 from ..edits import Edit, clash
 from ..lattice import Lattice
 from ..models.alphabet import WILDCARD, Alphabet
+from .draft import with_arcs
 from .judge import HARMFUL, HELPFUL, Judge, Judged
 from .parse import Parser
 from .passage import Passage
@@ -121,10 +122,8 @@ def _bunsetsu(
     passage: Passage, arcs: np.ndarray, alphabet: Alphabet, parser: Parser
 ) -> list[tuple[int, int]]:
     """Those of the corrected text, as ranges of the text that was read."""
-    held = np.zeros((2 * len(passage), 2), np.int64)
-    held[1::2, 0] = np.where(passage.codes > 0, passage.codes.astype(np.int64), -1)
-    held[arcs[:, 1]] = 0
-    held[arcs[:, 0]] = alphabet.code_points[arcs[:, 2:]]
+    kept = np.where(passage.codes > 0, passage.codes.astype(np.int64), -1)
+    held = with_arcs(kept, np.hstack([arcs[:, :2], alphabet.code_points[arcs[:, 2:]]]))
     slots = np.nonzero(held)[0]
     codes = held[held != 0].clip(0)
     firsts = np.unique(slots[parser.bunsetsu(codes, passage.read[-1] == WILDCARD)] // 2)

@@ -38,6 +38,11 @@ class Draft:
     contenders: np.ndarray  # the arcs that go on to the parse and the judge
     traits: np.ndarray  # theirs
 
+    def unnamed(self) -> np.ndarray:
+        """By slot, the posterior of a character that was not proposed."""
+        wild = self.arcs[:, 2] == WILDCARD
+        return np.bincount(self.arcs[wild, 0], self.posteriors[wild], len(self.doubt))
+
 
 class Drafter:
     def __init__(self, model: Model) -> None:
@@ -90,3 +95,12 @@ def slot_rows(signs: np.ndarray, doubt: np.ndarray, slots: np.ndarray) -> np.nda
     rows[:, :-6], rows[:, -6:-1] = signs[slots // 2], padded[slots[:, None] + np.arange(5)]
     rows[:, -1] = slots % 2 == 0
     return rows
+
+
+def with_arcs(kept: np.ndarray, arcs: np.ndarray) -> np.ndarray:
+    """Two characters for each slot, 0 where it has fewer: those `kept`, and the arcs over them."""
+    held = np.zeros((2 * len(kept), 2), kept.dtype)
+    held[1::2, 0] = kept
+    held[arcs[:, 1]] = 0
+    held[arcs[:, 0]] = arcs[:, 2:]
+    return held

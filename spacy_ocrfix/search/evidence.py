@@ -9,7 +9,7 @@ import numpy as np
 from ..models.alphabet import BREAK, NOTHING, WILDCARD
 from ..models.bundle import Model
 from ..models.network import log_odds
-from .draft import Draft, slot_rows
+from .draft import Draft, slot_rows, with_arcs
 from .parse import (
     COST,
     FAULT,
@@ -55,8 +55,7 @@ def edit_rows(draft: Draft, signs: np.ndarray, parsed: Parsed, model: Model) -> 
     chosen, slots = draft.contenders, len(draft.doubt)
     arcs, posteriors = draft.arcs[chosen], draft.posteriors[chosen]
     firsts, lasts = arcs[:, 0], arcs[:, 1]
-    wild = draft.arcs[:, 2] == WILDCARD
-    unnamed = np.bincount(draft.arcs[wild, 0], draft.posteriors[wild], slots)
+    unnamed = draft.unnamed()
     strongest = np.zeros(slots, np.float32)
     np.maximum.at(strongest, firsts, posteriors)
     changing = np.pad(1 - draft.keeps, 2 * _REACH)
@@ -86,10 +85,7 @@ def edit_rows(draft: Draft, signs: np.ndarray, parsed: Parsed, model: Model) -> 
 def _in_context(draft: Draft, arcs: np.ndarray, model: Model) -> Columns:
     """Both language models on the edit and on what was read, between the best path's neighbours."""
     passage, best = draft.passage, draft.arcs[draft.on_best_path]
-    held = np.zeros((len(draft.doubt), 2), np.uint16)
-    held[1::2, 0] = passage.modern
-    held[best[:, 1]] = NOTHING
-    held[best[:, 0]] = best[:, 2:]
+    held = with_arcs(passage.modern, best)
     ids = held[held != NOTHING]
     offsets = np.concatenate([[0], (held != NOTHING).sum(axis=1).cumsum()])
     starts, ends = offsets[arcs[:, 0]], offsets[arcs[:, 1] + 1]
@@ -166,8 +162,7 @@ def position_rows(
     """A row for each position. `verdicts` are the judge's three probabilities."""
     slots = len(draft.doubt)
     firsts = draft.arcs[draft.contenders, 0]
-    wild = draft.arcs[:, 2] == WILDCARD
-    unnamed = np.bincount(draft.arcs[wild, 0], draft.posteriors[wild], slots)
+    unnamed = draft.unnamed()
     helpful, misread = np.zeros((2, slots), np.float32)
     np.maximum.at(helpful, firsts, verdicts[:, 0])
     np.maximum.at(misread, firsts, 1 - verdicts[:, 2])
