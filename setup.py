@@ -1,4 +1,5 @@
 from Cython.Build import cythonize
-from setuptools import setup
+from setuptools import Extension, setup
 
-setup(ext_modules=cythonize("spacy_ocrfix/**/*.pyx"))
+compiled = Extension("*", ["spacy_ocrfix/**/*.pyx"], include_dirs=["spacy_ocrfix/models"])
+setup(ext_modules=cythonize(compiled))

@@ -59,7 +59,7 @@ def main() -> None:
             -_NATS * score
             for score, *_ in model.full_scores(" ".join(["<br>", *text]), False, False)
         ]
-        gaps.append(abs(language.trie.score(language.alphabet.encode(text))[0] - theirs[1:]))
+        gaps.append(abs(language.trie.score(language.alphabet.encode(text)) - theirs[1:]))
     print(f"KenLM's scores and ours differ by {np.concatenate(gaps).mean():.5f} nats a character")
     nlp = spacy_ocrfix.load()
     nlp("起動")

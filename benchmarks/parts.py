@@ -25,10 +25,11 @@ from spacy_ocrfix.measures import Tally
 from spacy_ocrfix.models.alphabet import NOTHING, WILDCARD
 from spacy_ocrfix.models.bundle import load_model
 from spacy_ocrfix.models.network import sigmoid
-from spacy_ocrfix.search.decide import accepted, decide, spell
+from spacy_ocrfix.search.decide import accepted, decide
 from spacy_ocrfix.search.draft import LEAST_DOUBT
 from spacy_ocrfix.search.judge import Judge, Judged, searcher_for
 from spacy_ocrfix.search.parse import THROUGH, Parser
+from spacy_ocrfix.search.spelling import Speller
 from spacy_ocrfix.search.suspect import suspect
 from spacy_ocrfix.training.alignment import align
 from spacy_ocrfix.training.pairs import Pair, read_pairs
@@ -46,9 +47,10 @@ def taking(judge: Judge, choose: Callable[[Judged], np.ndarray]) -> Corrector:
     def correct(lattice: Lattice) -> list[Edit]:
         edits = {edit[:2]: edit for edit in judge.searcher.search(lattice).tidied}
         for judged in judge.judge(lattice):
-            arcs = judged.draft.arcs[judged.draft.contenders[choose(judged)]]
-            for start, end, text in spell(judged.draft.passage, arcs, MODEL.errors.alphabet):
-                edits[start, end] = Edit(start, end, "", text, 1)
+            contenders = judged.draft.contenders
+            speller = Speller(lattice.text, judged.draft.passage, MODEL.errors.alphabet)
+            for edit in speller.edits(contenders.arcs, choose(judged), contenders.posteriors):
+                edits[edit[:2]] = edit
         return sorted(edits.values())
 
     return correct
@@ -56,12 +58,12 @@ def taking(judge: Judge, choose: Callable[[Judged], np.ndarray]) -> Corrector:
 
 def on_best_parse(judged: Judged) -> np.ndarray:
     """Where parses tie, the text stays."""
-    slots = judged.draft.arcs[judged.draft.contenders, 0]
+    slots = judged.draft.contenders.arcs[:, 0]
     return (judged.parse.arcs[:, THROUGH] == 0) & (judged.parse.keeps[slots, THROUGH] > 0)
 
 
 PARTS: dict[str, Corrector] = {
-    "character model": taking(FULL, lambda j: j.draft.on_best_path[j.draft.contenders]),
+    "character model": taking(FULL, lambda j: j.draft.contenders.on_best_path),
     "+ UniDic": taking(FREE, on_best_parse),
     "+ grammar": taking(LOOSE, on_best_parse),
     "+ sentence-final constraint": taking(FULL, on_best_parse),
@@ -99,12 +101,11 @@ def causes(pairs: Sequence[Pair]) -> Counter[str]:
         )
         for judged, answer in zip(passages, answers, strict=True):
             draft = judged.draft
-            made = draft.contenders[accepted(judged, MIN_CONFIDENCE)]
+            made = draft.contenders.indexes[accepted(judged, MIN_CONFIDENCE)]
             crowd = np.convolve(answer.wrong, np.ones(9))[4:-4]
             for slot in np.flatnonzero(answer.wrong):
-                printed = [*answer.printed[answer.starts[slot] : answer.starts[slot + 1]], NOTHING][
-                    0
-                ]
+                first, last = answer.starts[slot : slot + 2]
+                printed = answer.printed[first] if last > first else NOTHING
                 own = np.flatnonzero((draft.arcs[:, 0] == slot) & (draft.arcs[:, 2] == printed))
                 own = own[draft.arcs[own, 2] != WILDCARD]
                 tests = {

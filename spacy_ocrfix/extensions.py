@@ -61,27 +61,37 @@ def lattice_of(doc: Doc) -> Lattice:
     """The Doc's lattice, made from its text if it has none. Its text is the Doc's."""
     lattice = _get_lattice(doc)
     if lattice is None:
-        store(doc, "lattice", lattice := Lattice.from_text(doc.text))
+        store(doc, "lattice", lattice := Lattice.from_text(_spelled_out(doc)))
     return lattice
 
 
 def text_of(doc: Doc) -> str:
     """`doc.text`, which spaCy would build anew from the tokens each time."""
     lattice = _get_lattice(doc)
-    return doc.text if lattice is None else lattice.text
+    return _spelled_out(doc) if lattice is None else lattice.text
+
+
+def _spelled_out(doc: Doc) -> str:
+    """Several times as fast as `doc.text`, which makes a Token of each word."""
+    orths, spaces = doc.to_array(["ORTH", "SPACY"]).T
+    strings: Any = doc.vocab.strings
+    words = list(map(strings.__getitem__, orths.tolist()))
+    for index in spaces.nonzero()[0].tolist():
+        words[index] += " "
+    return "".join(words)
 
 
 def set_spans(doc: Doc, key: str, ranges: Sequence[Sequence[Any]]) -> None:
     """`doc.spans[key]`, from (start, end) or (start, end, label) by character."""
-    firsts = doc.to_array("IDX").astype(np.int64)
-    starts, ends = np.array([one[:2] for one in ranges], np.int64).reshape(-1, 2).T
-    starts = np.where(starts == ends, starts - 1, starts).clip(0)  # an insertion: the token before
-    lefts = (np.searchsorted(firsts, starts, "right") - 1).tolist()
-    rights = np.searchsorted(firsts, ends).clip(1).tolist()
-    doc.spans[key] = [
-        Span(doc, left, right, *one[2:3])
-        for left, right, one in zip(lefts, rights, ranges, strict=True)
-    ]
+    if not ranges:
+        doc.spans[key] = []
+        return
+    firsts = doc.to_array("IDX").view(np.int64)
+    starts, ends, *labels = zip(*ranges, strict=True)
+    # An insertion belongs to the token before it.
+    lefts = firsts.searchsorted(np.minimum(starts, np.subtract(ends, 1)), "right")
+    tokens = np.maximum(lefts - 1, 0).tolist(), np.maximum(firsts.searchsorted(ends), 1).tolist()
+    doc.spans[key] = list(map(partial(Span, doc), *tokens, *labels))
 
 
 def set_edits(

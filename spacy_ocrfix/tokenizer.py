@@ -6,7 +6,8 @@ import csv
 import re
 import shlex
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,9 +32,9 @@ _MOST_REMEMBERED = 100_000
 
 
 class _Word(NamedTuple):
-    text: str
+    orth: int  # a Doc is made several times as fast from these as from strings
     tag: str
-    attributes: tuple[int, int, int, int]  # TAG, POS, LEMMA, MORPH
+    attributes: bytes  # TAG, POS, LEMMA and MORPH, as uint64
 
 
 class FugashiTokenizer(DummyTokenizer):
@@ -52,37 +53,40 @@ class FugashiTokenizer(DummyTokenizer):
 
     def __call__(self, text: str) -> Doc:
         code_points(text)  # names a lone surrogate
-        words, spaces = [], []
-        for row in self._rows(text):
-            if row:
-                words.append(self._words.get(row) or self._describe(row))
-                spaces.append(False)
-            else:
-                spaces[-1] = True
-        doc = Doc(self.vocab, [word.text for word in words], spaces)
-        attributes: Any = np.array([word.attributes for word in words], np.uint64).reshape(-1, 4)
+        rows, spaces = self._rows(text)
+        if not rows:
+            return Doc(self.vocab)
+        known = self._words.get
+        orths, tags, packed = zip(*[known(row) or self._describe(row) for row in rows], strict=True)
+        attributes: Any = np.frombuffer(bytearray().join(packed), np.uint64).reshape(-1, 4)
         settled = -1
-        for index, word in enumerate(words[:-1]):
-            if word.tag in _CONTEXT_TAGS and index != settled:
-                attributes[index, 1], following = resolve_pos(*word[:2], words[index + 1].tag)
+        for index in compress(range(len(rows) - 1), map(_CONTEXT_TAGS.__contains__, tags)):
+            if (tags[index], tags[index + 1]) in TAG_BIGRAM_MAP and index != settled:
+                word = self.vocab.strings[orths[index]]
+                own, following = resolve_pos(word, tags[index], tags[index + 1])
+                attributes[index, 1] = own
                 if following:
                     settled = index + 1
                     attributes[settled, 1] = following
-        return doc.from_array([TAG, POS, LEMMA, MORPH], attributes) if words else doc
+        return Doc(self.vocab, list(orths), spaces).from_array([TAG, POS, LEMMA, MORPH], attributes)
 
-    def _rows(self, text: str) -> Iterator[str]:
-        """A word and its features, or nothing for the one space that may trail a token."""
-        for piece in _PIECES.finditer(text):
-            if space := piece[1]:
-                if piece.start() and space[0] == " ":
-                    yield ""
+    def _rows(self, text: str) -> tuple[list[str], list[bool]]:
+        """Each word with its features, and whether one space trails it."""
+        rows: list[str] = []
+        spaced = []
+        with self._lock:
+            for piece in _PIECES.finditer(text):
+                if not (space := piece[1]):
+                    rows += self._tagger.parse(piece[0]).split("\n")
+                elif rows and space[0] == " ":
+                    spaced.append(len(rows) - 1)
                     space = space[1:]
                 if space:
-                    yield space + _SPACE_FEATURES
-            else:
-                with self._lock:
-                    rows = self._tagger.parse(piece[0]).split("\n")
-                yield from rows
+                    rows.append(space + _SPACE_FEATURES)
+        spaces = [False] * len(rows)
+        for index in spaced:
+            spaces[index] = True
+        return rows, spaces
 
     def _describe(self, row: str) -> _Word:
         text, _, features = row.rpartition("\t")
@@ -98,7 +102,7 @@ class FugashiTokenizer(DummyTokenizer):
         attributes = strings.add(tag), pos, strings.add(lemma), self.vocab.morphology.add(morph)
         if len(self._words) == _MOST_REMEMBERED:
             self._words.clear()
-        word = _Word(text, tag, attributes)
+        word = _Word(strings.add(text), tag, np.array(attributes, np.uint64).tobytes())
         if not self.vocab.in_memory_zone:  # whose strings are freed when it ends
             self._words[row] = word
         return word

@@ -1,11 +1,16 @@
 """What an earlier release stored must open whole. The files in stored/ are never made anew."""
 
+import shutil
+
 import pytest
 import srsly
 from spacy.tokens import DocBin
 
 import spacy_ocrfix
 from spacy_ocrfix import Lattice, OcrfixError
+from spacy_ocrfix.evaluation import measure_track
+from spacy_ocrfix.models.bundle import SHIPPED, load_model
+from spacy_ocrfix.training.pairs import read_pairs
 
 
 def test_a_docbin_of_version_1(nlp, root):
@@ -30,6 +35,22 @@ def test_a_component_of_version_1(root):
     lexicon = nlp.add_pipe("ocrfix_lexicon", config={"path": "terms.txt"})
     lexicon.from_bytes((root / "tests/stored/lexicon-1.msgpack").read_bytes())
     assert nlp("政府は新しい法津を制定した。")._.ocr_edits == []
+
+
+def test_a_model_of_version_1(root, assets, tmp_path):
+    """Its language model is the shipped one, which is too large to keep twice."""
+    shutil.copytree(root / "tests/stored/model-1", old := tmp_path / "old")
+    shutil.copy(SHIPPED / "language.bin", old)
+    load_model(old).save(tmp_path / "new")
+    for folder in (old, tmp_path / "new"):
+        nlp = spacy_ocrfix.load()
+        for _, component in nlp.pipeline:
+            component.ocr_model = load_model(folder)
+        doc = nlp("この間題を検討する。")
+        assert doc._.ocr_corrected == "この問題を検討する。"
+        assert [score > 0.5 for score in doc._.ocr_suspicion] == [c == "間" for c in doc.text]
+        figures = measure_track(nlp, read_pairs(assets / "train"))
+        assert figures["errors_removed"] > 0.35 and figures["harmful"] == 0  # as when released
 
 
 def test_a_later_version_is_refused_by_name(nlp):

@@ -258,6 +258,8 @@ def _was_misread(piece: Piece, reading: Reading, record: dict[str, Any]) -> bool
 
 def likely_places(text: str) -> Iterator[tuple[int, int]]:
     """Ranges of running text that may hold an address, in order."""
+    if not _UNIT.search(text):
+        return iter(())
     ranges = [(max(n.start() - _REACH, 0), n.start() + 4) for n in _HOUSE_NUMBER.finditer(text)]
     ranges += [(label.end(), label.end() + _REACH) for label in _LABEL.finditer(text)]
     return (one for one in sorted(ranges, key=lambda one: one[1]) if _UNIT.search(text, *one))

@@ -14,7 +14,7 @@ from ..edits import Edit
 from ..lattice import code_points
 from ..models.alphabet import NOTHING, UNKNOWN
 from ..models.bundle import Model
-from ..models.network import product
+from ..models.dense import Dense
 from .costs import Costs
 from .strip import Strip
 from .table import WordTable
@@ -68,7 +68,7 @@ class Matcher:
         self._rarities = np.where(ids == UNKNOWN, _RAREST, language.frequency_costs[ids]).clip(
             0, _RAREST
         )
-        self._printed = np.ascontiguousarray(errors.printed_vectors[ids])
+        self._printed = Dense(errors.printed_vectors[ids].T)
         self._label_of_id = np.full(len(errors.characters), -1)
         self._label_of_id[ids[ids != UNKNOWN]] = np.flatnonzero(ids != UNKNOWN)
         self._rows: dict[int, np.ndarray] = {}
@@ -106,7 +106,7 @@ class Matcher:
         """P(printed | misread as this) / P(printed), for each of the table's characters."""
         if read not in self._rows:
             errors = self.model.errors
-            logs = product(errors.read_vectors[read : read + 1], self._printed, flip_right=True)[0]
+            logs = self._printed(errors.read_vectors[read : read + 1])[0]
             known = slice(*errors.pairs.starts[read : read + 2])
             labels = self._label_of_id[errors.pairs.printed[known]]
             kin = errors.pairs.kin[known] > 0

@@ -62,7 +62,8 @@ class Strips:
         if self._overlapping and first < last:
             lines = [bisect_right(self._line_ends, index) for index in (first, last - 1)]
             first, last = [0, *self._line_ends][lines[0]], self._line_ends[lines[1]]
-        pieces, known, base, reach, line = [], {}, 0, 0, -1
+        pieces: list[tuple[float, float, list[tuple[str, float]]]] = []
+        known, base, reach, line = {}, 0, 0, -1
         for index, left, width, (offset, stop), candidates in self._segments(first, last):
             if line != (line := bisect_right(self._line_ends, index)):
                 base = reach - left * (not self._overlapping)
@@ -76,7 +77,7 @@ class Strips:
                 cuts = [base + left + width * (place + side) / size for side in (0, 1)]
                 own = candidates if size == 1 else [c for c in candidates if len(c[0]) == size]
                 pieces.append(
-                    (*cuts, [(t[place : place + 1], p) for t, p in own if len(t) <= size])
+                    (cuts[0], cuts[1], [(t[place:][:1], p) for t, p in own if len(t) <= size])
                 )
                 if offset >= 0:
                     known[cuts[0]] = min(offset + place, stop)

@@ -26,6 +26,7 @@ from . import (
     paddle,
     pagexml,
     table,
+    tesseract_hocr,
     tesseract_tsv,
     yomitoku,
 )
@@ -54,7 +55,7 @@ def _is_text(source: Source) -> bool:
 _BUILT_IN = {
     "image": Format(image.recognise, image.read),
     "docbin": Format(docbin.recognise, docbin.read),
-    "hocr": Format(hocr.recognise, hocr.pages),
+    "hocr": Format(hocr.recognise, tesseract_hocr.read),
     "alto": Format(alto.recognise, alto.pages),
     "page": Format(pagexml.recognise, pagexml.pages),
     "abbyy": Format(abbyy.recognise, abbyy.pages),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from lxml import etree
@@ -16,6 +16,7 @@ from .page import Page, box_of, score
 from .source import Source
 from .xml import at_line
 
+FEW_LINES = 8  # that may each be one word by chance
 _LINES = {"ocr_line", "ocr_header", "ocr_caption", "ocr_textfloat", "ocrx_line"}
 _QUOTED = re.compile(r'"[^"]*"')
 _CHARACTER = re.compile(r"x_bboxes (\d{1,6}) (\d{1,6}) (\d{1,6}) (\d{1,6}); x_conf (\S+)")
@@ -29,7 +30,10 @@ def recognise(source: Source) -> bool:
     return (source.root_name or "").lower() in ("html", "body", "div") and "ocr_" in source.text
 
 
-def pages(source: Source) -> Iterator[Page]:
+def pages(
+    source: Source, add_run: Callable[[Page, Any, bool], None] | None = None
+) -> Iterator[Page]:
+    """`add_run` reads the elements that stand for whole lines of words, once those are lifted."""
     root = _root(source)
     systems = root.xpath("//*[local-name()='meta'][@name='ocr-system']/@content")
     engine = "tesseract" if any("tesseract" in name.lower() for name in systems) else None
@@ -44,14 +48,15 @@ def pages(source: Source) -> Iterator[Page]:
                 boxes.append(_box(_properties(line), "bbox"))
         words = list(map(_words, lines))
         groups = [[index] for index in range(len(lines))]
-        if by_word := all(boxes) and len(lines) > 8 and all(len(own) == 1 for own in words):
+        lone = not add_run and all(len(own) == 1 for own in words)
+        if by_word := lone and all(boxes) and len(lines) > FEW_LINES:
             groups = words_into_lines(list(filter(None, boxes)))  # gcv2hocr: a "line" a word
         for group in groups:
             box = union(boxes[index] for index in group)
             for index in group:
                 with at_line(lines[index]):
                     for word in words[index]:
-                        _add_word(page, word, is_tall(box))
+                        (add_run or _add_word)(page, word, is_tall(box))
             areas = (e for e in lines[group[0]].iterancestors() if "ocr_carea" in _classes(e))
             page.end_line(
                 box, blocks.setdefault(None if by_word else next(areas, None), len(blocks))

@@ -21,7 +21,7 @@ from .geometry import (
 )
 from .source import MAX_CANDIDATES
 
-_JAPANESE = re.compile(f"[{JAPANESE}]")
+_SPACED_CUT = re.compile(rf"[^\s{JAPANESE}]{{2}}")
 _SPACE = Segment([(" ", UNKNOWN)])
 
 
@@ -78,9 +78,7 @@ class Page:
             self.add([(char, UNKNOWN)], box and slice_box(box, index, len(text)), confidence)
 
     def start_word(self, text: str) -> None:
-        """Engines cut Japanese into arbitrary words: a space goes only between other scripts."""
-        before = self._segments[-1].candidates[0][0][-1:] if self._segments else ""
-        if before.strip() and text[:1].strip() and not _JAPANESE.search(before + text[0]):
+        if self._segments and needs_space(self._segments[-1].candidates[0][0], text):
             self.add(_SPACE.candidates)
 
     def remember(self, start: int, element: Any, attribute: str | None = None) -> None:
@@ -120,6 +118,11 @@ class Page:
         self.end_line()
         lines = find_blocks_and_ruby(self.lines)
         return Lattice.from_lines(lines, engine=self.engine, meta=self.meta)
+
+
+def needs_space(before: str, after: str) -> bool:
+    """Engines cut Japanese into arbitrary words: a space goes only between other scripts."""
+    return _SPACED_CUT.fullmatch(before[-1:] + after[:1]) is not None
 
 
 def score(value: Any, scale: float = 1.0) -> float:

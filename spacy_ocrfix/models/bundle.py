@@ -12,13 +12,14 @@ from weakref import WeakValueDictionary
 from ..errors import OcrfixError
 from .cloze import ClozeModel
 from .language import LanguageModel
+from .migration import networks_from_version_1
 from .misreading import ErrorModel
 from .network import Network
 from .storage import load_arrays, read_prefix, save_arrays
 
 SHIPPED = Path(__file__).parents[1] / "data"
 FILES = ("language.bin", "cloze.bin", "errors.bin", "networks.bin")
-_KIND, _VERSION = "networks", 1
+_KIND, _VERSION = "networks", 2
 _NAMES = ("doubt", "weights", "judge", "suspicion")
 
 
@@ -37,6 +38,8 @@ class Networks:
     @classmethod
     def load(cls, path: Path) -> Networks:
         arrays, meta = load_arrays(path, _KIND, _VERSION)
+        if meta["version"] == 1:
+            arrays = networks_from_version_1(arrays)
         return cls(
             sharpness=meta["sharpness"], **{n: Network.from_arrays(arrays, n) for n in _NAMES}
         )

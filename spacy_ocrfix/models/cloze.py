@@ -3,63 +3,90 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from .alphabet import BREAK, UNKNOWN
-from .network import product
+from .dense import Dense
 from .storage import load_arrays, save_arrays
+from .surroundings import surroundings
 
-REACH = 4  # characters on each side, in order
 TOPIC_REACH = 48  # characters on each side, as a bag
-_KIND, _VERSION = "cloze model", 1
+_KIND, _VERSION = "cloze model", 2
+_TABLES = ("embeddings", "topics", "outputs")
+
+
+class Block(NamedTuple):
+    """A gated layer: the first half of `hidden` times its rectified second half, projected."""
+
+    hidden: np.ndarray
+    hidden_bias: np.ndarray
+    projection: np.ndarray
 
 
 @dataclass
 class ClozeModel:
     embeddings: np.ndarray
     topics: np.ndarray
-    hidden: np.ndarray  # to a gated layer: the first half times the rectified second half
-    hidden_bias: np.ndarray
-    projection: np.ndarray
     outputs: np.ndarray
+    blocks: list[Block]  # the first makes the query from the context, and the others add to it
 
     @classmethod
     def load(cls, path: Path) -> ClozeModel:
-        arrays, _ = load_arrays(path, _KIND, _VERSION)
-        return cls(**{name: array.astype(np.float32) for name, array in arrays.items()})
+        """Version 1 has one block, whose names have no number, and no scales."""
+        stored, _ = load_arrays(path, _KIND, _VERSION)
+
+        def array(name: str) -> np.ndarray:
+            return stored[name].astype(np.float32) * stored.get(f"{name}.scale", np.float32(1))
+
+        numbers = [name.removeprefix("projection") for name in stored if _is_projection(name)]
+        blocks = [Block(*(array(name + number) for name in Block._fields)) for number in numbers]
+        embeddings, topics, outputs = map(array, _TABLES)
+        return cls(embeddings, topics, outputs, blocks)
 
     def save(self, path: Path) -> None:
-        save_arrays(path, _KIND, _VERSION, {k: v.astype("<f2") for k, v in vars(self).items()})
+        """A weight takes a byte, and each row has a scale."""
+        stored = {}
+        for name, array in self.arrays().items():
+            scale = abs(array).max(axis=-1, keepdims=True).clip(1e-9) / 127
+            stored[name], stored[f"{name}.scale"] = np.rint(array / scale).astype("i1"), scale
+        save_arrays(path, _KIND, _VERSION, stored)
 
-    def known(self, ids: np.ndarray) -> np.ndarray:
-        """The ids, with those too rare for this model made UNKNOWN."""
-        return np.where(ids < len(self.outputs), ids, UNKNOWN)
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {name: getattr(self, name) for name in _TABLES} | {
+            f"{name}{number}": array
+            for number, block in enumerate(self.blocks)
+            for name, array in block._asdict().items()
+        }
 
-    def layers(self, windows: np.ndarray, topics: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The input, the gated layer before and after its gate, and the query."""
-        width = windows.shape[1] * self.embeddings.shape[1]
-        inputs = np.hstack([self.embeddings[windows].reshape(len(windows), width), topics])
-        hidden = product(inputs, self.hidden)
-        hidden += self.hidden_bias
-        half = len(self.projection)
-        gated = hidden[:, :half] * np.maximum(hidden[:, half:], 0)
-        return inputs, hidden, gated, product(gated, self.projection)
+    @property
+    def reach(self) -> int:
+        """How many characters on each side it sees in order."""
+        return (len(self.blocks[0].hidden) - self.topics.shape[1]) // self.embeddings.shape[1] // 2
 
-    def queries(self, ids: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """A vector for each hole `ids[start:end]`, for `affinity`."""
-        ids = self.known(ids)
-        padded = np.full(len(ids) + 2 * REACH, BREAK)
-        padded[REACH:-REACH] = ids
-        steps = np.arange(REACH)
-        windows = padded[np.hstack([starts[:, None] + steps, ends[:, None] + REACH + steps])]
-        sums = np.zeros((len(ids) + 1, self.topics.shape[1]), np.float32)
-        np.cumsum(self.topics[ids], axis=0, out=sums[1:])
-        first, last = (starts - TOPIC_REACH).clip(0), (ends + TOPIC_REACH).clip(0, len(ids))
-        topics = (sums[last] - sums[first] - sums[ends] + sums[starts]) / np.float32(TOPIC_REACH)
-        return self.layers(windows, topics)[-1]
+    def queries(self, ids: np.ndarray, holes: np.ndarray) -> np.ndarray:
+        """A vector for each hole, which is a start and an end in `ids`.
 
-    def affinity(self, queries: np.ndarray, ids: np.ndarray) -> np.ndarray:
-        """log P(character | context) / P(character), give or take a constant for each query."""
-        return np.einsum("ij,ij->i", queries, self.outputs[self.known(ids)])
+        Its product with a row of `outputs` is log P(character | context) / P(character), give or
+        take a constant for each query. NOTHING's row stands for no character at all.
+        """
+        rows = surroundings(ids, holes, self.embeddings, self.topics, self.reach, TOPIC_REACH)
+        for number, (value, gate, projection) in enumerate(self._layers):
+            result = projection(value(rows) * gate(rows))
+            rows = rows + result if number else result
+        return rows
+
+    @cached_property
+    def _layers(self) -> list[tuple[Dense, Dense, Dense]]:
+        layers = []
+        for hidden, bias, projection in self.blocks:
+            half = len(projection)
+            gate = Dense(hidden[:, half:], bias[half:], rectify=True)
+            layers.append((Dense(hidden[:, :half], bias[:half]), gate, Dense(projection)))
+        return layers
+
+
+def _is_projection(name: str) -> bool:
+    return name.startswith("projection") and not name.endswith(".scale")

@@ -86,7 +86,7 @@ class LanguageModel:
 
     def cost(self, text: str) -> float:
         """-log P(text) at the start of a paragraph, in nats."""
-        return float(self.trie.score(self.alphabet.encode(fold(text)))[0].sum())
+        return float(self.trie.score(self.alphabet.encode(fold(text))).sum())
 
     def ngrams(self) -> Iterator[tuple[Ngrams, np.ndarray]]:
         """Each length's n-grams and their back-off costs."""

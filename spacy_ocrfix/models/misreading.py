@@ -15,7 +15,8 @@ import numpy as np
 
 from ..characters import kin_pairs, older_forms, script_table
 from .alphabet import NOTHING, UNKNOWN, WILDCARD, Alphabet
-from .network import log_odds, product
+from .dense import Dense
+from .network import log_odds
 from .storage import load_arrays, save_arrays
 
 ENGINES = 2
@@ -90,15 +91,16 @@ class ErrorModel:
     def likeness_rows(self, needed: np.ndarray) -> np.ndarray:
         """Quantised likeness to the DENSE commonest characters. Rows are filled when needed."""
         rows, filled = self._rows
-        missing = np.unique(needed[~filled[needed]])
-        if len(missing):
-            exact = product(
-                self.read_vectors[missing], self.printed_vectors[:DENSE], flip_right=True
-            )
-            exact *= STEPS
+        if not filled[needed].all():
+            missing = np.unique(needed[~filled[needed]])
+            exact = self._steps_of_likeness(self.read_vectors[missing])
             rows[missing, : exact.shape[1]] = np.rint(exact.clip(-127, 127, out=exact), out=exact)
             filled[missing] = True
         return rows
+
+    @cached_property
+    def _steps_of_likeness(self) -> Dense:
+        return Dense(STEPS * self.printed_vectors[:DENSE].T)
 
     @cached_property
     def _rows(self) -> tuple[np.ndarray, np.ndarray]:
@@ -146,7 +148,7 @@ class ErrorModel:
     @cached_property
     def usage(self) -> np.ndarray:
         """For each character and engine: the log of its share of what the engine wrote."""
-        return np.log((self.read_counts + 1) / (self.read_counts.sum(axis=0) + 1))
+        return np.log((self.read_counts + 1) / (self.read_counts.sum(axis=0) + 1), dtype="f")
 
     @cached_property
     def read_rates(self) -> np.ndarray:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-# blis runs on one thread, so workers do not fight over cores and results do not depend on them.
-from blis.py import gemm
+from .dense import Dense
 
 
 @dataclass
@@ -19,15 +19,25 @@ class Network:
     biases: list[np.ndarray]
 
     def __call__(self, rows: np.ndarray) -> np.ndarray:
-        return self.activations(rows)[-1]
+        rows = np.ascontiguousarray(rows, np.float32)
+        for layer in self._layers:
+            rows = layer(rows)
+        return rows
+
+    @cached_property
+    def _layers(self) -> list[Dense]:
+        return [
+            Dense(weight, self.biases[depth], rectify=depth < len(self.weights) - 1)
+            for depth, weight in enumerate(self.weights)
+        ]
 
     def activations(self, rows: np.ndarray) -> list[np.ndarray]:
-        """The input and each layer's output."""
+        """The input and each layer's output, while the weights are still being trained."""
         layers = [np.ascontiguousarray(rows, np.float32)]
         for weight, bias in zip(self.weights, self.biases, strict=True):
             if len(layers) > 1:
                 np.maximum(layers[-1], 0, out=layers[-1])
-            layers.append(product(layers[-1], weight))
+            layers.append(layers[-1] @ weight)
             layers[-1] += bias
         return layers
 
@@ -44,17 +54,8 @@ class Network:
         )
 
 
-def product(
-    left: np.ndarray, right: np.ndarray, *, flip_left: bool = False, flip_right: bool = False
-) -> np.ndarray:
-    """left @ right for contiguous float32, either transposed first."""
-    if not left.size or not right.size:
-        return (left.T if flip_left else left) @ (right.T if flip_right else right)
-    return gemm(left, right, trans1=flip_left, trans2=flip_right)
-
-
 def sigmoid(values: np.ndarray) -> np.ndarray:
-    return 1 / (1 + np.exp(-values.clip(-30, 30)))
+    return 1 / (1 + np.exp(np.minimum(-values, 30)))
 
 
 def softmax(rows: np.ndarray) -> np.ndarray:

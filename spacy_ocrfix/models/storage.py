@@ -66,7 +66,7 @@ def read_prefix(path: Path) -> bytes:
 def load_arrays(
     path: Path, kind: str, version: int
 ) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
-    """The read-only arrays and the metadata."""
+    """The read-only arrays, and the metadata with the file's version, which may be an older one."""
     try:
         with path.open("rb") as file:
             mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
@@ -82,7 +82,7 @@ def load_arrays(
         header = json.loads(mapped[_PREFIX.size : body])
     except ValueError:
         raise OcrfixError(f"{path}: the file is damaged: {_REMEDY}") from None
-    if (header["kind"], header["version"]) != (kind, version):
+    if header["kind"] != kind or header["version"] > version:
         raise OcrfixError(
             f"{path}: it holds {header['kind']} version {header['version']}, and this release "
             f"reads {kind} version {version}: upgrade spacy_ocrfix"
@@ -91,4 +91,4 @@ def load_arrays(
         name: np.frombuffer(mapped, dtype, int(np.prod(shape)), body + offset).reshape(shape)
         for name, (dtype, shape, offset) in header["arrays"].items()
     }
-    return arrays, header["meta"]
+    return arrays, header["meta"] | {"version": header["version"]}

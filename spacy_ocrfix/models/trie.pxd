@@ -1,6 +1,8 @@
 # The n-gram trie's scoring call, inlined into the searches. language.py describes the arrays.
 from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
+from .native cimport prefetch
+
 cdef extern from *:
     """
     #define OCRFIX_COST_STEP 0.075f
@@ -17,12 +19,14 @@ cdef enum:
     UNKNOWN = 2
     WILDCARD = 3
     MAX_CONTEXT = 4
+    MAPPED = 4096  # the commonest characters, whose bigrams are found without a search
 
 ctypedef struct Tables:
     const uint16_t* labels
     const uint8_t* costs
     const uint32_t* marks
     const uint32_t* contexts
+    const uint32_t* bigrams  # like `marks`, for the children of each context of one character
     int size  # of the alphabet
 
 ctypedef struct State:
@@ -40,12 +44,14 @@ cdef inline uint32_t count_bits(uint32_t bits) noexcept nogil:
     return (((bits + (bits >> 4)) & 0x0F0F0F0FU) * 0x01010101U) >> 24
 
 
+cdef inline int rank_of(const uint32_t* marks, uint32_t place) noexcept nogil:
+    cdef uint32_t bits = marks[2 * (place >> 5)], bit = 1U << (place & 31)
+    return <int>(marks[2 * (place >> 5) + 1] + count_bits(bits & (bit - 1))) if bits & bit else -1
+
+
 cdef inline int context_of(const Tables* t, uint32_t node) noexcept nogil:
     """The node's number among those that have children, or -1."""
-    cdef uint32_t bits = t.marks[2 * (node >> 5)], bit = 1U << (node & 31)
-    if not bits & bit:
-        return -1
-    return t.marks[2 * (node >> 5) + 1] + count_bits(bits & (bit - 1))
+    return rank_of(t.marks, node)
 
 
 cdef inline int find_child(const Tables* t, uint32_t context, int label) noexcept nogil:
@@ -75,14 +81,19 @@ cdef inline float advance(
         if after != NULL and after.length == order and order < MAX_CONTEXT:
             context = context_of(t, node)
             if context >= 0:
+                prefetch(&t.contexts[context])
                 after.contexts[order] = context
                 after.length += 1
         if order == before.length:
             break
-        child = find_child(t, before.contexts[order], label)
+        if order == 0 and label < MAPPED:
+            child = rank_of(t.bigrams, before.contexts[0] * MAPPED + label)
+        else:
+            child = find_child(t, before.contexts[order], label)
         if child < 0:  # every n-gram's suffix is in the trie, so no longer one can match
             break
         node = child
+        prefetch(&t.costs[node])
         order += 1
     while order < before.length:
         backoff += <int>(t.contexts[before.contexts[order]] & 255) - BACKOFF_ZERO

@@ -16,54 +16,33 @@ cdef class Trie:
         const uint32_t[::1] contexts,
         int size,
     ):
-        self.arrays = labels, costs, marks, contexts
-        self.tables = Tables(&labels[0], &costs[0], &marks[0], &contexts[0], size)
+        cdef uint32_t[:, ::1] bigrams = np.zeros((size * MAPPED // 32, 2), np.uint32)
+        self.arrays = labels, costs, marks, contexts, bigrams
+        self.tables = Tables(&labels[0], &costs[0], &marks[0], &contexts[0], &bigrams[0, 0], size)
+        cdef int first, context
+        cdef uint32_t node, place
+        for first in range(size):
+            context = context_of(&self.tables, first)
+            if context < 0:
+                continue
+            for node in range(contexts[context] >> 8, contexts[context + 1] >> 8):
+                if labels[node] < MAPPED:
+                    place = context * MAPPED + labels[node]
+                    if not bigrams[place >> 5, 0]:
+                        bigrams[place >> 5, 1] = node
+                    bigrams[place >> 5, 0] |= 1U << (place & 31)
 
     def score(self, const uint16_t[::1] ids):
-        """Each character's cost after a break, and how many characters of context it leaves."""
-        costs, lengths = np.empty((2, len(ids)), np.float32)
-        cdef float[::1] cost = costs, length = lengths
+        """Each character's cost, after a break."""
+        costs = np.empty(len(ids), np.float32)
+        cdef float[::1] cost = costs
         cdef State state
         cdef Py_ssize_t at
         state.length = 0
         push(&self.tables, &state, BREAK)
         for at in range(ids.shape[0]):
             cost[at] = push(&self.tables, &state, ids[at])
-            length[at] = state.length
-        return costs, lengths
-
-    def probe(self, const uint16_t[::1] ids, const uint16_t[:, ::1] rivals, float least_cost):
-        """As `score`, and what each of a position's rivals would gain over it and the next two.
-
-        A rival may be NOTHING, or WILDCARD for none. The last column is for swapping with the next
-        character. Where the three cost less than `least_cost`, nothing is tried.
-        """
-        costs, lengths = self.score(ids)
-        gains = np.full((ids.shape[0], rivals.shape[1] + 1), -least_cost, np.float32)
-        cdef float[::1] cost = costs
-        cdef float[:, ::1] gain = gains
-        cdef State state, trial
-        cdef Py_ssize_t at, column, size = ids.shape[0], swap = rivals.shape[1]
-        cdef int first, second, third
-        cdef float own, left
-        state.length = 0
-        push(&self.tables, &state, BREAK)
-        for at in range(size - 1):
-            third = ids[at + 2] if at + 2 < size else WILDCARD
-            own = cost[at] + cost[at + 1] + (cost[at + 2] if at + 2 < size else 0)
-            for column in range((swap + 1) * (own >= least_cost)):
-                first = ids[at + 1] if column == swap else rivals[at, column]
-                second = ids[at] if column == swap else ids[at + 1]
-                if first == WILDCARD:
-                    continue
-                trial = state
-                left = own - (push(&self.tables, &trial, first) if first != NOTHING else 0)
-                left -= push(&self.tables, &trial, second)
-                if left > 0:
-                    left -= advance(&self.tables, &trial, third, NULL)
-                    gain[at, column] = max(left, -least_cost)
-            push(&self.tables, &state, ids[at])
-        return costs, lengths, gains
+        return costs
 
     def score_rows(self, const uint16_t[:, ::1] rows):
         """Each character's cost after those before it in its row. NOTHING is passed over."""

@@ -1,11 +1,13 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
 # distutils: extra_compile_args=-O3
 """Beam search over a widened passage with the 5-gram model, giving each arc's posterior."""
 
 import numpy as np
 
-from libc.math cimport exp, log1p
+from libc.math cimport expf, logf
 from libc.stdint cimport int32_t, uint8_t, uint16_t
+from libc.string cimport memcpy
 
 from ..models.trie cimport BREAK, NOTHING, State, Tables, Trie, push, state_key
 
@@ -30,7 +32,7 @@ ctypedef packed struct Step:
 cdef inline double log_add(double a, double b) noexcept nogil:
     if a < b:
         a, b = b, a
-    return a if b < a - 15 else a + log1p(exp(b - a))
+    return a if b < a - 15 else a + logf(1 + expf(<float>(b - a)))
 
 
 def search(
@@ -51,6 +53,7 @@ def search(
     cdef Step[::1] steps = np.empty(most, "i4,i4,i4,f4")
     cdef double[::1] forward = np.empty(most), backward = np.empty(most)
     cdef int32_t[::1] best_step = np.empty(most, np.int32)
+    cdef float[::1] passed = np.zeros(slots, np.float32)
     cdef Arrival ring[RING][ROOM]
     cdef int arrived[RING]
     cdef Arrival* here
@@ -69,6 +72,12 @@ def search(
         first_arc = next_arc
         while next_arc < arc_count and arcs[next_arc, 0] == slot:
             next_arc += 1
+        if first_arc == next_arc and not slot % 2 and not arrived[(slot + 1) % RING]:
+            count = arrived[slot % RING]  # a gap with no choice to make
+            memcpy(ring[(slot + 1) % RING], ring[slot % RING], count * sizeof(Arrival))
+            arrived[slot % RING], arrived[(slot + 1) % RING] = 0, count
+            passed[slot] = 1
+            continue
         count = _thin(ring[slot % RING], arrived[slot % RING])
         arrived[slot % RING] = 0
         for index in range(count):
@@ -116,7 +125,7 @@ def search(
         total = log_add(total, here[index].total)
         if here[index].best > here[other].best:
             other = index
-    arc_posteriors, keep_posteriors = np.zeros(arc_count, np.float32), np.zeros(slots, np.float32)
+    arc_posteriors, keep_posteriors = np.zeros(arc_count, np.float32), np.asarray(passed)
     on_best_path = np.zeros(arc_count, np.uint8)
     cdef float[::1] of_arc = arc_posteriors, of_keep = keep_posteriors
     cdef uint8_t[::1] is_best = on_best_path
@@ -133,7 +142,7 @@ def search(
         if backward[step.target] > -1e29:
             score = backward[step.target] + step.score
             backward[step.source] = log_add(backward[step.source], score)
-            score = exp(forward[step.source] + score - total)
+            score = expf(<float>(forward[step.source] + score - total))
             if step.arc >= 0:
                 of_arc[step.arc] += score
             else:

@@ -16,7 +16,7 @@ from ..lattice import PROPOSAL, Lattice
 from ..models.bundle import Model
 from ..models.network import sigmoid, softmax
 from .draft import Draft, Drafter
-from .evidence import edit_rows, parse_draft, position_rows
+from .evidence import edit_rows, position_rows
 from .parse import Parse, Parser
 from .passage import read_passages
 from .tidy import tidy
@@ -76,7 +76,7 @@ class Searcher:
         parts = [np.zeros(0, PROPOSAL)]
         for draft in self.search(lattice).drafts:
             rows, arcs = np.empty(len(draft.arcs), PROPOSAL), draft.arcs
-            rows["start"], rows["end"] = draft.passage.offsets(arcs[:, 0], arcs[:, 1])
+            rows["start"], rows["end"] = draft.passage.offsets(arcs)
             rows["first"], rows["second"] = self.model.errors.alphabet.code_points[arcs[:, 2:]].T
             rows["cost"] = -draft.channels
             parts.append(rows)
@@ -102,12 +102,12 @@ class Judge:
     def _judge(self, lattice: Lattice) -> list[Judged]:
         judged = []
         for draft in self.searcher.search(lattice).drafts:
-            parsed = parse_draft(draft, self.model, self.parser)
+            parse = self.parser.parse_draft(draft, self.model.errors.alphabet)
             verdicts = np.zeros((0, 3), np.float32)
-            if len(draft.contenders):
-                rows = edit_rows(draft, self.searcher.signs(draft), parsed, self.model)
+            if len(draft.contenders.arcs):
+                rows = edit_rows(draft, self.searcher.signs(draft), parse)
                 verdicts = softmax(self.model.networks.judge(rows))
-            judged.append(Judged(draft, parsed.parse, verdicts))
+            judged.append(Judged(draft, parse, verdicts))
         return judged
 
     def suspicion(self, judged: Judged) -> np.ndarray:

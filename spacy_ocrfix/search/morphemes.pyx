@@ -1,4 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
 # distutils: language=c++
 # distutils: extra_compile_args=-O3
 """Error-correcting morphology: UniDic's words over a graph of characters, under the grammar.
@@ -11,6 +12,8 @@ import numpy as np
 
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t
 from libcpp.vector cimport vector
+
+from ..models.native cimport prefetch
 
 cdef enum:
     NEVER = 1 << 29
@@ -204,6 +207,7 @@ cdef class MorphemeSearch:
             if after >= 0:
                 if code and self.units[2 * after + 1] == after and self.units[2 * after] < 0:
                     value = -self.units[2 * after] - 1
+                    self._fetch_joins(value >> 8, value & 255)
                     for token in range(value >> 8, (value >> 8) + (value & 255)):
                         self._join(token, trail)
                     self.found_word |= fresh
@@ -214,6 +218,14 @@ cdef class MorphemeSearch:
                     self._join_unknown(kind, trail)
                 if kind >> 30 & 1 and (kind >> 31 or not self.found_word):
                     self._run(kind, trail, self.found_word)
+
+    cdef inline void _fetch_joins(self, int first, int count) noexcept:
+        """The table of joins is larger than the cache, so the misses of homographs had best overlap."""
+        cdef const Token* tokens = <const Token*>&self.word_bytes[0] + first
+        cdef int token, source
+        for token in range(count):
+            for source in self.alive:
+                prefetch(&self.connections[tokens[token].left, self.items[source].right])
 
     cdef inline uint32_t _type(self, int code) noexcept:
         return self.character_types[code if code < self.character_types.shape[0] else 0x4E9C]

@@ -15,8 +15,8 @@ from rapidfuzz.distance import Levenshtein
 
 from ..lattice import Lattice, Line, code_points
 from ..models.alphabet import NOTHING, WILDCARD, Alphabet
+from .arrange import MOST_OFFERED, by_character
 
-_MOST_OFFERS = 16  # of one segment
 _LONGEST_READING = 32  # characters of a candidate that is worth aligning
 
 
@@ -26,65 +26,30 @@ class Offers(NamedTuple):
     probabilities: np.ndarray  # NaN where the engine only ranks them
 
 
-class Evidence(NamedTuple):
-    """Arrays with a row for each character of the lattice's text, and the offers."""
-
-    confidences: np.ndarray
-    word_confidences: np.ndarray
-    boxes: np.ndarray
-    offers: Offers
-
-
-def gather_evidence(lattice: Lattice, alphabet: Alphabet) -> Evidence:
-    size, (starts, ends) = len(lattice.text), lattice.spans.T
-    lengths = ends - starts
-    firsts = lattice.segment_ends - np.diff(lattice.segment_ends, prepend=0)
-    chosen = lattice.probabilities[firsts]
-    segments = np.repeat(np.arange(len(lattice)), lengths)
-    at = np.arange(len(segments)) + (starts - (lengths.cumsum() - lengths))[segments]
-    confidences, word_confidences = np.full((2, size), np.nan, np.float32)
-    boxes = np.full((size, 4), np.nan, np.float32)
-    single = lengths == 1
-    confidences[at] = np.where(single, chosen, np.nan)[segments]
-    whole_words = np.where(single | np.isnan(chosen), lattice.word_confidences, chosen)
-    word_confidences[at] = whole_words[segments]
-    boxes[at] = np.where(single[:, None], lattice.boxes, np.nan)[segments]
-    return Evidence(confidences, word_confidences, boxes, _offers(lattice, alphabet, firsts))
-
-
-def _offers(lattice: Lattice, alphabet: Alphabet, firsts: np.ndarray) -> Offers:
-    starts, ends = lattice.spans.T
-    owners = np.repeat(np.arange(len(lattice)), lattice.segment_ends - firsts)
-    ranks = np.arange(len(owners)) - firsts[owners]
-    lengths = np.diff(lattice.candidate_ends, prepend=0)
-    widths = (ends - starts)[owners]
-    others = (ranks > 0) & (ranks <= _MOST_OFFERS) & (starts[owners] >= 0)
-    simple = others & (lengths <= 1) & (widths <= 1)
-    codes = np.append(code_points(lattice.candidate_text), 0)[lattice.candidate_ends[simple] - 1]
-    columns = [
-        2 * starts[owners[simple]] + widths[simple],
-        codes * lengths[simple],
-        lattice.probabilities[simple],
+def gather_evidence(lattice: Lattice, alphabet: Alphabet) -> tuple[np.ndarray, Offers]:
+    """A row of `Passage.readings` for each character of the lattice's text, and the offers."""
+    readings, columns, longer = by_character(lattice, code_points(lattice.candidate_text))
+    spans = lattice.spans
+    others: list[tuple[int, int, str, float]] = [
+        (int(spans[n, 0]), int(spans[n, 1]), *lattice.segment(n).candidates[rank])
+        for n, rank in longer
     ]
-
-    readings = [
-        (starts[owners[n]], ends[owners[n]], *lattice.segment(owners[n]).candidates[ranks[n]])
-        for n in np.flatnonzero(others & ~simple)
-    ]
-    if (starts < 0).any():
+    if spans.min(initial=0) < 0:
         first = 0
         for line in lattice.lines():
-            readings += _other_cuts(line, lattice.spans[first : first + len(line.segments)])
+            others += _other_cuts(line, spans[first : first + len(line.segments)])
             first += len(line.segments)
-    if steps := [step for reading in readings for step in _steps(lattice.text, *reading)]:
-        more = zip(*steps, strict=True)
-        columns = [np.append(column, added) for column, added in zip(columns, more, strict=True)]
+    if steps := [step for other in others for step in _steps(lattice.text, *other)]:
+        more = zip(columns, zip(*steps, strict=True), strict=True)
+        columns = [np.append(column, np.array(added, column.dtype)) for column, added in more]
 
     places, codes, probabilities = columns
     ids = alphabet.of_code_points(codes)
+    if not len(ids):
+        return readings, Offers(places, ids, probabilities)
     useful = np.flatnonzero((ids > WILDCARD) | ((ids == NOTHING) & (places % 2 == 1)))
     order = useful[np.argsort(places[useful], kind="stable")]
-    return Offers(places[order], ids[order], probabilities[order].astype(np.float32))
+    return readings, Offers(places[order], ids[order], probabilities[order])
 
 
 def _other_cuts(line: Line, spans: np.ndarray) -> Iterator[tuple[int, int, str, float]]:
@@ -109,7 +74,7 @@ def _other_cuts(line: Line, spans: np.ndarray) -> Iterator[tuple[int, int, str, 
     for first, last, candidates in off_path:
         if first in before and last in after:
             (start, head), (end, tail) = before[first], after[last]
-            for text, probability in candidates[:_MOST_OFFERS]:
+            for text, probability in candidates[:MOST_OFFERED]:
                 yield start, end, head + text + tail, probability
 
 

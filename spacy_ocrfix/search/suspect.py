@@ -10,11 +10,9 @@ import numpy as np
 
 from ..characters import JAPANESE, UNREADABLE
 from ..lattice import Lattice
-from ..models.alphabet import WILDCARD, Alphabet
-from .decide import spell
 from .judge import HELPFUL, Judge, Judged
+from .spelling import Speller
 
-_MOST_LISTED = 3
 _FLAGGED = 0.9  # a convention: such text is surely wrong somewhere, but not character by character
 _RUNAWAY = re.compile(f"([{JAPANESE}]{{2,12}}?)\\1{{4,}}|([ぁ-んァ-ヶ一-鿿])\\2{{7,}}")
 _DOUBLED = re.compile(r"^([^\n]{10,200})\n\1$", re.M)
@@ -37,9 +35,8 @@ def suspect(judge: Judge, lattice: Lattice, atsumi: bool, threshold: float) -> S
         scores = judged.parse.blame() if atsumi else judge.suspicion(judged)
         real = passage.codes > 0
         found.scores[passage.starts[real]] = scores[real]
-        found.shortlists += _shortlists(
-            judged, scores, threshold, text, judge.model.errors.alphabet
-        )
+        speller = Speller(text, passage, judge.model.errors.alphabet)
+        found.shortlists += speller.shortlists(*_chances(judged, scores * real), threshold)
     if atsumi:
         return found
     for edit in judge.searcher.search(lattice).tidied:
@@ -63,33 +60,12 @@ def flag_repeats(text: str) -> Iterator[tuple[int, int, str]]:
             yield pair.end(1) + 1, pair.end(), "doubled"
 
 
-def _shortlists(
-    judged: Judged, scores: np.ndarray, threshold: float, text: str, alphabet: Alphabet
-) -> Iterator[tuple[int, int, list[str]]]:
-    draft, passage = judged.draft, judged.draft.passage
-    slots = draft.arcs[:, 0]
+def _chances(judged: Judged, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """All arcs, how likely each is, and the doubt at each slot."""
+    draft, helpful = judged.draft, judged.verdicts[:, HELPFUL]
     doubt = np.zeros(len(draft.doubt), np.float32)
-    np.maximum.at(doubt, slots[draft.contenders], judged.verdicts[:, HELPFUL])
-    doubt[1::2] = scores * (passage.codes > 0)
+    np.maximum.at(doubt, draft.contenders.arcs[:, 0], helpful)
+    doubt[1::2] = scores
     chances = draft.posteriors / 2
-    chances[draft.contenders] = judged.verdicts[:, HELPFUL] + 0.01
-    listed = np.flatnonzero((doubt[slots] >= threshold) & (draft.arcs[:, 2] != WILDCARD))
-    listed = listed[np.lexsort((-chances[listed], slots[listed]))]
-    listed = listed[
-        np.arange(len(listed)) - np.searchsorted(slots[listed], slots[listed]) < _MOST_LISTED
-    ]
-    options: dict[int, list] = {slot: [] for slot in np.flatnonzero(doubt >= threshold).tolist()}
-    spelled = spell(passage, draft.arcs[listed], alphabet)
-    for slot, *option in zip(
-        slots[listed].tolist(), chances[listed].tolist(), spelled, strict=True
-    ):
-        options[slot].append(option)
-    places = np.array(list(options), int)
-    starts, ends = passage.offsets(places, places)
-    for (slot, own), start, end in zip(
-        options.items(), starts.tolist(), ends.tolist(), strict=True
-    ):
-        own.append([1 - float(doubt[slot]) - 0.02, (start, end, text[start:end])])
-        best = [reading for _, reading in sorted(own, reverse=True)[:_MOST_LISTED]]
-        end = max(reading[1] for reading in best)
-        yield start, end, list(dict.fromkeys(after + text[last:end] for _, last, after in best))
+    chances[draft.contenders.indexes] = helpful + 0.01
+    return draft.arcs, chances, doubt

@@ -13,7 +13,7 @@ from ..models.language import LanguageModel
 _CONFIDENCE = 0.99  # these follow from rules, so it is a convention and not an estimate
 _CIRCLED = "⓪①-⑳"
 _WIDE = f"[{JAPANESE}{_CIRCLED}゛゜…―]"
-_SPACE = re.compile(f"(?<={_WIDE}) +(?={_WIDE})")
+_SPACE = re.compile(f" (?<={_WIDE} ) *(?={_WIDE})")
 _DIGIT_SPACE = re.compile(f"(?<={_WIDE}) (?=[0-9])|(?<=[0-9]) (?={_WIDE})")
 _GAP = re.compile(f"{_WIDE}(?= *{_WIDE})")
 _PARTICLE = re.compile(r"(?<!\S)[ぁ-ん]{1,2}(?!\S)|(?<= )[、。」）]|[、。「（] ")
@@ -36,6 +36,8 @@ def tidy(text: str, language: LanguageModel) -> list[Edit]:
 def _spaces(text: str) -> Iterator[Edit]:
     """An engine spaces out every word or character. A writer sets apart names, labels and
     phrases, and never particles or punctuation."""
+    if not _SPACE.search(text):
+        return
     lines = [line for line in _LINE.finditer(text) if _SPACE.search(line[0])]
     spaced = [line for line in lines if _is_spaced_out(line[0])]
     if sum(len(line[0]) for line in spaced) > len(text) / 2:
@@ -55,7 +57,7 @@ def _is_spaced_out(line: str) -> bool:
 
 
 def _marks(text: str) -> Iterator[Edit]:
-    for pair in _LOOSE_MARK.finditer(text):
+    for pair in _LOOSE_MARK.finditer(text) if "゛" in text or "゜" in text else ():
         joined = compose_voicing(pair[1] + chr(ord(pair[2]) - 2))
         if len(joined) == 1:  # あ゛ has no composed form, and is written on purpose
             yield Edit(*pair.span(), pair[0], joined, _CONFIDENCE)

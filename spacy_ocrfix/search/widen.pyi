@@ -1,21 +1,16 @@
 import numpy as np
 
-from ..models.language import LanguageModel
-from ..models.misreading import ErrorModel
-from .holes import HoleIndex
-from .passage import Passage
+from .listing import Lister
 
-TRAITS: int
-VOICING_TRAIT: int
-WORD_TRAIT: int
-
-class Widener:
-    def __init__(
-        self, language: LanguageModel, errors: ErrorModel, holes: HoleIndex, numerals: np.ndarray
-    ) -> None: ...
-    def start(self, passage: Passage, doubt: np.ndarray, brackets: np.ndarray) -> None: ...
-    def widen(self, slots: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...
-    def describe(self, arcs: np.ndarray) -> np.ndarray: ...
+class Widener(Lister):
+    def widen(
+        self, slots: np.ndarray, weights: np.ndarray, queries: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
     def rehearse(
-        self, slots: np.ndarray, contexts: np.ndarray, answers: np.ndarray, rivals: int
+        self,
+        slots: np.ndarray,
+        contexts: np.ndarray,
+        answers: np.ndarray,
+        queries: np.ndarray,
+        rivals: int,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...

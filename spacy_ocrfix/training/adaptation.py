@@ -81,7 +81,7 @@ def _mixed(base: LanguageModel, pieces: Sequence[str], report: Report) -> Langua
         report("The text is too short to mix in")
         return base
     trial = build([piece for piece, out in zip(pieces, held, strict=True) if not out])
-    old, new = (np.exp(-one.trie.score(ids)[0][known]) for one in (base, trial))
+    old, new = (np.exp(-one.trie.score(ids)[known]) for one in (base, trial))
     gains = [np.log(1 - share + share * new / old).mean() for share in _SHARES]
     if max(gains) < _LEAST_GAIN:
         report("The language model already knows this kind of text")
@@ -124,7 +124,7 @@ def _confident_text(judge: Judge, judged: Judged) -> str:
     held[1::2, 0] = np.where(judge.suspicion(judged) < _SURE_READING, draft.passage.read, UNKNOWN)
     held[::2, 0] = np.where(draft.keeps[::2] < 0.5, UNKNOWN, NOTHING)
     sure = accepted(judged, 0.5) & (judged.verdicts[:, HELPFUL] >= _SURE_EDIT)
-    arcs = draft.arcs[draft.contenders[sure]]
+    arcs = draft.contenders.arcs[sure]
     held[arcs[:, 1]] = NOTHING
     held[arcs[:, 0]] = arcs[:, 2:]
     held[-1, 0] = BREAK if draft.passage.read[-1] == BREAK else UNKNOWN

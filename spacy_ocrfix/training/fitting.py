@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from thinc.api import Adam
 
-from ..models.network import Network, product
+from ..models.network import Network
 
 # From a batch's outputs and the indexes of its rows, the loss's gradient by those outputs.
 Gradient = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -32,12 +32,9 @@ def descend(
     """One step, given `network.activations` and the gradient by the last of them."""
     by_output = np.ascontiguousarray(by_output, np.float32)
     for depth in reversed(range(len(network.weights))):
-        by_weight, by_bias = (
-            product(layers[depth], by_output, flip_left=True),
-            by_output.sum(axis=0),
-        )
+        by_weight, by_bias = layers[depth].T @ by_output, by_output.sum(axis=0)
         if depth:
-            by_output = product(by_output, network.weights[depth], flip_right=True)
+            by_output = by_output @ network.weights[depth].T
             by_output *= layers[depth] > 0
         network.weights[depth] = optimizer((depth, "W"), network.weights[depth], by_weight)[0]
         network.biases[depth] = optimizer((depth, "b"), network.biases[depth], by_bias)[0]

@@ -15,7 +15,6 @@ import numpy as np
 
 from ..models.alphabet import BREAK, NOTHING, UNKNOWN, WILDCARD
 from ..models.misreading import ENGINES, ErrorModel
-from ..models.network import product
 from ..search.passage import Passage
 from .alignment import Answer
 from .fitting import descend, new_optimizer, untrained
@@ -151,8 +150,7 @@ def _fit_likeness(
     batches = len(sources) // _BATCH + 1
 
     def log_ratios(vectors: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        printed = np.ascontiguousarray(vectors[:printable, _RANK:-1])
-        scores = product(vectors[rows, :_RANK], printed, flip_right=True)
+        scores = vectors[rows, :_RANK] @ vectors[:printable, _RANK:-1].T
         scores += vectors[:printable, -1] + log_prior
         peaks = scores.max(axis=1, keepdims=True)
         scores -= peaks
@@ -171,10 +169,8 @@ def _fit_likeness(
             by_score *= counts[rows].sum(axis=1, keepdims=True)
             by_score -= counts[rows]
             by_vector = np.zeros_like(vectors)
-            by_vector[rows, :_RANK] = product(by_score, vectors[:printable, _RANK:-1].copy())
-            by_vector[:printable, _RANK:-1] = product(
-                by_score, vectors[rows, :_RANK], flip_left=True
-            )
+            by_vector[rows, :_RANK] = by_score @ vectors[:printable, _RANK:-1]
+            by_vector[:printable, _RANK:-1] = by_score.T @ vectors[rows, :_RANK]
             by_vector[:printable, -1] = by_score.sum(axis=0)
             descend(network, layers, by_vector, optimizer)
             by_vector += own * (_SHRINKAGE / batches)

@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..characters import DOUBLED
 from ..grammar.automaton import compile_bunsetsu
 from ..models.alphabet import BREAK, NOTHING, WILDCARD
 from ..models.bundle import Networks
 from ..models.network import Network, sigmoid, softmax
-from ..search.draft import LEAST_DOUBT, Draft, Drafter, slot_rows
-from ..search.evidence import edit_rows, parse_draft, position_rows
+from ..search.draft import LEAST_DOUBT, Draft, Drafter
+from ..search.evidence import edit_rows, position_rows, slot_rows
 from ..search.parse import Parse, Parser
 from ..search.passage import Passage, read_passages
+from ..search.site import TRAITS
 from ..search.tidy import tidy
-from ..search.widen import TRAITS
 from .alignment import Answer, align
 from .fitting import fit
 from .lessons import Lesson
@@ -89,7 +90,7 @@ def fit_doubt(cases: Sequence[Case], networks: Networks, effort: float) -> None:
     rng, parts = np.random.default_rng(0), []
     for case in cases:
         wrong = case.answer.wrong.reshape(-1, 2)
-        costs = case.drafter.model.language.trie.score(case.passage.modern)[0]
+        costs = case.drafter.model.language.trie.score(case.passage.modern)
         hard = wrong.any(axis=1) | (costs + np.roll(costs, -1) > 14)
         kept, weights = _sample(rng, np.where(hard, 1, 0.3))
         parts.append((case.drafter.signs(case.passage)[kept].astype("f2"), wrong[kept], weights))
@@ -106,8 +107,9 @@ def fit_weights(cases: Sequence[Case], networks: Networks, effort: float) -> Non
         rates = np.where(case.answer.wrong, 1, (chances * 5).clip(0.08, 1))
         slots, weights = _sample(rng, rates * (chances > LEAST_DOUBT))
         slots, contexts, answers, usable = _questions(case, slots.astype(np.int32))
-        case.drafter.turn_to(case.passage, doubt)
-        traits, scores, labels = case.drafter.widener.rehearse(slots, contexts, answers, _RIVALS)
+        widener, queries = case.drafter.widener, case.drafter.queries(case.passage, slots)
+        widener.start(case.passage, chances)
+        traits, scores, labels = widener.rehearse(slots, contexts, answers, queries, _RIVALS)
         rows = slot_rows(signs, doubt, slots)
         columns = rows.astype("f2"), traits.astype("f2"), scores, labels, weights
         parts.append([column[usable & (labels >= 0)] for column in columns])
@@ -158,7 +160,10 @@ def _questions(case: Case, slots: np.ndarray) -> tuple[np.ndarray, ...]:
     both = np.flatnonzero(split | swap)
     contexts[both, _CONTEXT] = passage.modern[slots[both] // 2 + 1]
     contexts[both, _CONTEXT + 1 :] = padded[third[both, None] + _CONTEXT + steps[:-1]]
-    usable = (last - first <= 1) & ~np.isin(slots - 2, slots[both])
+    marks = case.drafter.model.errors.alphabet.encode(DOUBLED)
+    double = (last == first + 2) & (whole == second) & np.isin(whole, marks) & ~swap
+    answers[double, 1] = second[double]
+    usable = ((last - first <= 1) | double) & ~np.isin(slots - 2, slots[both])
     return slots, contexts.astype(np.uint16), answers, usable | split | swap
 
 
@@ -175,13 +180,12 @@ def study(cases: Sequence[Case]) -> list[Studied]:
     parser, studied = Parser(compile_bunsetsu(None, True)), []
     for case in cases:
         draft, model = case.drafter.draft(case.passage), case.drafter.model
-        parsed = parse_draft(draft, model, parser)
-        rows = edit_rows(draft, case.drafter.signs(case.passage), parsed, model).astype("f2")
-        gains = [
-            case.answer.gain(case.passage, arc) for arc in draft.arcs[draft.contenders].tolist()
-        ]
+        parse = parser.parse_draft(draft, model.errors.alphabet)
+        assert draft.signs is not None
+        rows = edit_rows(draft, draft.signs, parse).astype("f2")
+        gains = [case.answer.gain(case.passage, arc) for arc in draft.contenders.arcs.tolist()]
         draft.signs = None
-        studied.append(Studied(case, draft, parsed.parse, rows, 1 - np.sign(gains).astype(int)))
+        studied.append(Studied(case, draft, parse, rows, 1 - np.sign(gains).astype(int)))
     return studied
 
 

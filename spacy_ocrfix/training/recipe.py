@@ -19,7 +19,7 @@ from ..search.draft import Drafter
 from ..search.passage import read_passages
 from ..search.tidy import tidy
 from .alignment import align
-from .cloze import train_cloze_model
+from .cloze import CHARACTERS_A_STEP, train_cloze_model
 from .corpus import Corpus, character_set, choose_alphabet
 from .glyphs import draw, glyph_features, split_glyphs
 from .lessons import views
@@ -31,7 +31,7 @@ from .pairs import Pair
 
 LANGUAGE_BYTES = 39_400_000
 FOLDS = 3
-_CLOZE_STEPS, _CHARACTERS_A_STEP = 24_000, 1000
+_CLOZE_STEPS = 9000
 _LIKENESS_EPOCHS = 25
 _LONGEST_LESSON = 6000  # of a held-out document
 FEWEST_PAGES = 12
@@ -51,7 +51,8 @@ def build_model(
     report("Counting n-grams")
     language = build_language_model(corpus.parts, choose_alphabet(corpus.parts), LANGUAGE_BYTES)
     report("Training the cloze model")
-    steps = min(_CLOZE_STEPS, sum(len(part.text) for part in corpus.parts) // _CHARACTERS_A_STEP)
+    size = sum(len(part.text) for part in corpus.parts)
+    steps = min(_CLOZE_STEPS, 4 * size // CHARACTERS_A_STEP)
     cloze = train_cloze_model(corpus.parts, language.alphabet, round(steps * effort) + 1)
     report("Learning what looks alike")
     errors, *folds = build_error_models(language, pairs, confusions, fonts, effort)

@@ -1,0 +1,3 @@
+from .site import Site
+
+class Lister(Site): ...
