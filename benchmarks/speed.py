@@ -25,6 +25,7 @@ from spacy.tokens import Doc
 import spacy_ocrfix
 
 _BLUR = 3.0
+_PASSES = 10  # one is too short for the processor's clock
 _BOOK = 300 * 600  # characters
 
 
@@ -62,7 +63,8 @@ def beside_tesseract(font: str, pages: Path, folder: Path) -> list[str]:
 
     read = [doc.text for doc in nlp.pipe(docs())]
     for name, inputs in (("text", lambda: read), ("hOCR", docs)):
-        rate = size / seconds(lambda inputs=inputs: [len(doc) for doc in nlp.pipe(inputs())])
+        passes = (doc for _ in range(_PASSES) for doc in nlp.pipe(inputs()))
+        rate = _PASSES * size / seconds(lambda passes=passes: sum(map(len, passes)))
         print(f"from {name}: {rate:,.0f} characters a second, {rate / engine:.0f} times Tesseract")
     return read
 

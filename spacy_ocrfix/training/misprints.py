@@ -68,7 +68,7 @@ class Misprinter:
         pieces, choice = self._spoil(text, rng.choice((0, 0, 1, 1, 1, 2)), rng), rng.random()
         if choice < 0.2:
             return Lesson(self._with_candidates(pieces, text, rng), text)
-        end, times = "\n" * rng.randrange(2), rng.choice((2, 3, 5, 20)) if choice < 0.22 else 1
+        end, times = "\n" * rng.randrange(2), rng.choice((2, 3, 5, 20, 80)) if choice < 0.22 else 1
         return Lesson(Lattice.from_text(("".join(pieces) + end) * times), text * times)
 
     def _with_candidates(self, pieces: list[str], text: str, rng: Random) -> Lattice:
