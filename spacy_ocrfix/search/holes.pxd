@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
 cdef enum:

@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 from libc.stdint cimport int8_t, int32_t, uint8_t, uint16_t, uint32_t
 
 from ..models.native cimport dot

@@ -23,6 +23,7 @@ from .fitting import fit
 from .lessons import Lesson
 
 _RIVALS, _CONTEXT = 20, 4
+_RIGHT_TEXT_WEIGHT = 6  # for the judge: to damage right text is worse than to miss an error
 Report = Callable[[str], None]
 
 
@@ -192,13 +193,15 @@ def study(cases: Sequence[Case]) -> list[Studied]:
 def fit_judge(studied: Sequence[Studied], networks: Networks, effort: float) -> None:
     rows = np.concatenate([one.rows for one in studied])
     outcomes = np.concatenate([one.outcomes for one in studied])
+    shares = [1 if one.case.answer.wrong.any() else _RIGHT_TEXT_WEIGHT for one in studied]
+    weights = np.repeat(np.array(shares, np.float32), [len(one.rows) for one in studied])
 
     def gradient(outputs: np.ndarray, batch: np.ndarray) -> np.ndarray:
         by_output = softmax(outputs)
         by_output[np.arange(len(batch)), outcomes[batch]] -= 1
-        return by_output
+        return by_output * weights[batch, None]
 
-    networks.judge = fit(_origin(networks.judge, 128, 48, 3), rows, gradient, _epochs(5, effort))
+    networks.judge = fit(_origin(networks.judge, 128, 48, 3), rows, gradient, _epochs(4, effort))
 
 
 def fit_suspicion(studied: Sequence[Studied], networks: Networks, effort: float) -> None:
