@@ -26,7 +26,7 @@ from spacy_ocrfix.models.alphabet import NOTHING, WILDCARD
 from spacy_ocrfix.models.bundle import load_model
 from spacy_ocrfix.models.network import sigmoid
 from spacy_ocrfix.search.decide import accepted, decide
-from spacy_ocrfix.search.draft import LEAST_DOUBT
+from spacy_ocrfix.search.draft import doubted
 from spacy_ocrfix.search.judge import Judge, Judged, searcher_for
 from spacy_ocrfix.search.parse import THROUGH, Parser
 from spacy_ocrfix.search.spelling import Speller
@@ -102,6 +102,7 @@ def causes(pairs: Sequence[Pair]) -> Counter[str]:
         for judged, answer in zip(passages, answers, strict=True):
             draft = judged.draft
             made = draft.contenders.indexes[accepted(judged, MIN_CONFIDENCE)]
+            looked_at = doubted(sigmoid(draft.doubt))
             crowd = np.convolve(answer.wrong, np.ones(9))[4:-4]
             for slot in np.flatnonzero(answer.wrong):
                 first, last = answer.starts[slot : slot + 2]
@@ -110,7 +111,7 @@ def causes(pairs: Sequence[Pair]) -> Counter[str]:
                 own = own[draft.arcs[own, 2] != WILDCARD]
                 tests = {
                     "mended": np.isin(own, made).any(),
-                    "not doubted": sigmoid(draft.doubt[slot]) <= LEAST_DOUBT,
+                    "not doubted": not looked_at[slot],
                     "in a garbled run": crowd[slot] >= 3,
                     "never proposed": not len(own),
                     "outscored": draft.posteriors[own].sum() < 0.5,

@@ -22,9 +22,13 @@ from .review import Review
 from .signs import measure_signs
 from .widen import Widener
 
-LEAST_DOUBT = 0.008  # below this a slot is not looked at
-LEAST_POSTERIOR = 0.01  # and below this an arc goes no further than the beam search
+LEAST_POSTERIOR = 0.03  # below this an arc goes no further than the beam search
 _HOLE = np.array([0, 1], np.int32)
+
+
+def doubted(chances: np.ndarray) -> np.ndarray:
+    """Which slots to look at. In a noisy passage the faint ones are many, and hold few errors."""
+    return chances > min(max(0.7 * chances.mean(), 0.004), 0.04)
 
 
 class Contenders(NamedTuple):
@@ -80,7 +84,7 @@ class Drafter:
         networks, signs = self.model.networks, self.signs(passage)
         doubt = networks.doubt(signs).ravel()
         chances = sigmoid(doubt)
-        slots = (chances > LEAST_DOUBT).nonzero()[0].astype(np.int32)
+        slots = doubted(chances).nonzero()[0].astype(np.int32)
         if len(slots) and not slots[0] and not passage.opens:
             slots = slots[1:]
         weights = networks.weights(slot_rows(signs, doubt, slots))

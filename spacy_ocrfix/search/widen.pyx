@@ -24,10 +24,10 @@ cdef enum:
     HYPOTHESES = 3
     CONTEXT = 4
 
-cdef float WINDOW = 9  # nats below the best at which a candidate is dropped
+cdef float WINDOW = 7  # nats below the best at which a candidate is dropped
 cdef float STRONG_OFFER = 0.02  # one this probable is kept, since its neighbours may change too
 # How many candidates are listed and tried: the fewest, and how many more at a slot sure to be wrong.
-cdef float FEWEST_LISTED = 8, MORE_LISTED = 60, FEWEST_TRIED = 6, MORE_TRIED = 16
+cdef float FEWEST_LISTED = 6, MORE_LISTED = 44, FEWEST_TRIED = 6, MORE_TRIED = 16
 
 ctypedef struct Hypothesis:
     State state

@@ -12,7 +12,7 @@ from ..grammar.automaton import compile_bunsetsu
 from ..models.alphabet import BREAK, NOTHING, WILDCARD
 from ..models.bundle import Networks
 from ..models.network import Network, sigmoid, softmax
-from ..search.draft import LEAST_DOUBT, Draft, Drafter
+from ..search.draft import Draft, Drafter, doubted
 from ..search.evidence import edit_rows, position_rows, slot_rows
 from ..search.parse import Parse, Parser
 from ..search.passage import Passage, read_passages
@@ -23,7 +23,7 @@ from .fitting import fit
 from .lessons import Lesson
 
 _RIVALS, _CONTEXT = 20, 4
-_RIGHT_TEXT_WEIGHT = 6  # for the judge: to damage right text is worse than to miss an error
+_SHORTEST_PAGE = 120  # characters
 Report = Callable[[str], None]
 
 
@@ -106,7 +106,7 @@ def fit_weights(cases: Sequence[Case], networks: Networks, effort: float) -> Non
         doubt = networks.doubt(signs).ravel()
         chances = sigmoid(doubt)
         rates = np.where(case.answer.wrong, 1, (chances * 5).clip(0.08, 1))
-        slots, weights = _sample(rng, rates * (chances > LEAST_DOUBT))
+        slots, weights = _sample(rng, rates * doubted(chances))
         slots, contexts, answers, usable = _questions(case, slots.astype(np.int32))
         widener, queries = case.drafter.widener, case.drafter.queries(case.passage, slots)
         widener.start(case.passage, chances)
@@ -190,11 +190,18 @@ def study(cases: Sequence[Case]) -> list[Studied]:
     return studied
 
 
+def _weight(case: Case) -> int:
+    """Noisy pages give nearly all of the judge's rows, but users care most for right pages."""
+    errors = case.answer.wrong.sum()
+    if not errors and len(case.passage) >= _SHORTEST_PAGE:
+        return 8
+    return 3 if errors < 3 else 1
+
+
 def fit_judge(studied: Sequence[Studied], networks: Networks, effort: float) -> None:
     rows = np.concatenate([one.rows for one in studied])
     outcomes = np.concatenate([one.outcomes for one in studied])
-    shares = [1 if one.case.answer.wrong.any() else _RIGHT_TEXT_WEIGHT for one in studied]
-    weights = np.repeat(np.array(shares, np.float32), [len(one.rows) for one in studied])
+    weights = np.concatenate([np.full(len(one.rows), _weight(one.case), "f") for one in studied])
 
     def gradient(outputs: np.ndarray, batch: np.ndarray) -> np.ndarray:
         by_output = softmax(outputs)
