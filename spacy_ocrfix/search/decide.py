@@ -56,7 +56,7 @@ def accepted(judged: Judged, min_confidence: float) -> np.ndarray:
     sure = verdicts[:, HELPFUL] >= min_confidence
     # A voicing mark that completes a dictionary word does little harm even when it is wrong.
     slight = contenders.traits[:, VOICING_TRAIT] * contenders.traits[:, WORD_TRAIT]
-    sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * (1 + slight) * (1 - min_confidence)
+    sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * (1 + 2 * slight) * (1 - min_confidence)
     # An unreadable mark tells the truth, so only a sure guess may take its place.
     marks = judged.draft.passage.read[contenders.arcs[:, 0] // 2] == WILDCARD
     sure &= ~marks | (verdicts[:, HELPFUL] >= min(2 * min_confidence, _SURE_GUESS))
