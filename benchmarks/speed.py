@@ -16,7 +16,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from scans import tesseract, worn_page
@@ -25,7 +26,7 @@ from spacy.tokens import Doc
 import spacy_ocrfix
 
 _BLUR = 3.0
-_PASSES = 10  # one is too short for the processor's clock
+_TURNS = 20  # we and Tesseract take turns, since a machine's pace drifts
 _BOOK = 300 * 600  # characters
 
 
@@ -40,10 +41,10 @@ def command(*arguments: str | Path) -> tuple[float, float]:
     return time.perf_counter() - started, usage.ru_maxrss / 1000
 
 
-def seconds(work: Callable[[], object]) -> float:
-    """On the processor, children included."""
+def seconds(work: Iterable[object]) -> float:
+    """To exhaust it, on the processor, children included."""
     before = sum(os.times()[:4])
-    work()
+    deque(work, maxlen=0)
     return sum(os.times()[:4]) - before
 
 
@@ -51,8 +52,6 @@ def beside_tesseract(font: str, pages: Path, folder: Path) -> list[str]:
     truths = [file.read_text("utf-8").split() for file in sorted(pages.glob("*.gt.txt"))]
     scans = [worn_page(lines, font, seed, _BLUR) for seed, lines in enumerate(truths)]
     size = sum(len(line) for lines in truths for line in lines)
-    engine = size / seconds(lambda: list(map(tesseract, scans)))
-    print(f"Tesseract: {engine:,.0f} characters a second")
     files, nlp = sorted(pages.glob("*.hocr")), spacy_ocrfix.load()
     (folder / "one.txt").write_text("この間題を検討する。", "utf-8")
     print("start-up: {:.1f} s, {:.0f} MB".format(*command(folder / "one.txt")))
@@ -62,10 +61,15 @@ def beside_tesseract(font: str, pages: Path, folder: Path) -> list[str]:
         return (doc for file in files for doc in spacy_ocrfix.read(file, nlp))
 
     read = [doc.text for doc in nlp.pipe(docs())]
-    for name, inputs in (("text", lambda: read), ("hOCR", docs)):
-        passes = (doc for _ in range(_PASSES) for doc in nlp.pipe(inputs()))
-        rate = _PASSES * size / seconds(lambda passes=passes: sum(map(len, passes)))
-        print(f"from {name}: {rate:,.0f} characters a second, {rate / engine:.0f} times Tesseract")
+    engine = 0.0
+    ours = {"text": 0.0, "hOCR": 0.0}
+    for turn in range(_TURNS):
+        engine += seconds(map(tesseract, scans[turn::_TURNS]))
+        ours["text"] += seconds(nlp.pipe(read)) / _TURNS
+        ours["hOCR"] += seconds(nlp.pipe(docs())) / _TURNS
+    print(f"Tesseract: {size / engine:,.0f} characters a second")
+    for name, own in ours.items():
+        print(f"from {name}: {size / own:,.0f} a second, {engine / own:.0f} times Tesseract")
     return read
 
 
