@@ -28,7 +28,8 @@ from spacy_ocrfix.models.network import sigmoid
 from spacy_ocrfix.search.decide import accepted, decide
 from spacy_ocrfix.search.draft import doubted
 from spacy_ocrfix.search.judge import Judge, Judged, searcher_for
-from spacy_ocrfix.search.parse import THROUGH, Parser
+from spacy_ocrfix.search.morphemes import THROUGH
+from spacy_ocrfix.search.parse import Parser
 from spacy_ocrfix.search.spelling import Speller
 from spacy_ocrfix.search.suspect import suspect
 from spacy_ocrfix.training.alignment import align

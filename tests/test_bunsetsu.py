@@ -8,7 +8,8 @@ from spacy_ocrfix import OcrfixError
 from spacy_ocrfix.grammar import Grammar, near_minimal
 from spacy_ocrfix.grammar.automaton import BUNSETSU_GRAMMAR, compile_bunsetsu
 from spacy_ocrfix.lattice import code_points
-from spacy_ocrfix.search.parse import BEGINS, Parser
+from spacy_ocrfix.search.morphemes import BEGINS
+from spacy_ocrfix.search.parse import Parser
 
 GRAMMAR = Grammar.from_file(BUNSETSU_GRAMMAR)
 UNPRUNED = (10_000, 10**6)

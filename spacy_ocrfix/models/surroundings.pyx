@@ -20,9 +20,10 @@ def surroundings(
 ):
     """A row for each hole, which is a start and an end in `ids`."""
     cdef int size = ids.shape[0], width = embeddings.shape[1], depth = topics.shape[1]
-    cdef float[:, ::1] sums = np.zeros((size + 1, depth), np.float32)
     result = np.empty((holes.shape[0], 2 * reach * width + depth), np.float32)
-    cdef float[:, ::1] rows = result
+    if not holes.shape[0]:
+        return result
+    cdef float[:, ::1] rows = result, sums = np.zeros((size + 1, depth), np.float32)
     cdef int row, at, step, start, end, label, first, last
     cdef float share = 1.0 / topic_reach
     for at in range(size):

@@ -11,7 +11,7 @@ from ..edits import Edit, clash
 from ..lattice import Lattice
 from ..models.alphabet import WILDCARD, Alphabet
 from .judge import HARMFUL, HELPFUL, Judge, Judged
-from .parse import Parser
+from .parse import Parser, with_code_points
 from .passage import Passage
 from .paths import compatible, lay_arcs
 from .site import VOICING_TRAIT, WORD_TRAIT
@@ -96,9 +96,7 @@ def _bunsetsu(
     passage: Passage, arcs: np.ndarray, alphabet: Alphabet, parser: Parser
 ) -> list[tuple[int, int]]:
     """Those of the corrected text, as ranges of the text that was read."""
-    spelled = arcs.copy()
-    spelled[:, 2:] = alphabet.code_points[arcs[:, 2:]]
-    codes, offsets = lay_arcs(passage.codes, spelled)
+    codes, offsets = lay_arcs(passage.codes, with_code_points(arcs, alphabet))
     begins = np.zeros(len(passage), bool)
     found = parser.bunsetsu(codes, passage.read[-1] == WILDCARD)
     begins[(offsets.searchsorted(found, "right") - 1) // 2] = begins[0] = True

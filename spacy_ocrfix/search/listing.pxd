@@ -1,4 +1,4 @@
-from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t
+from libc.stdint cimport int8_t, int16_t, uint8_t
 
 from ..models.trie cimport State
 from .common cimport DENSE
@@ -15,7 +15,6 @@ cdef class Lister(Site):
     cdef int16_t[::1] rough_rarities, pair_gains
     cdef const uint8_t[::1] always_tried  # by pair
     cdef const float[:, ::1] cloze_outputs
-    cdef const int32_t[:, ::1] ranges
     cdef int doubled[2]
 
     cdef int16_t rough[DENSE]

@@ -41,10 +41,6 @@ cdef class Lister(Site):
         self.doubled = model.language.alphabet.encode(DOUBLED).tolist()
         self._tabulate_bigrams()
 
-    def start(self, passage, doubt):
-        super().start(passage, doubt)
-        self.ranges = passage.ranges
-
     cdef _tabulate_bigrams(self):
         self.after, self.before = np.zeros((2, DENSE, DENSE), np.int8)
         cdef int first, second, context, gain

@@ -95,13 +95,14 @@ cdef class MorphemeSearch:
 
         An edge is (source, target, code point or 0, cost, edits); they go forwards, in order of
         source, the cheapest first. `width` items within `window` of the best go on from a node.
-        Gives a row of parse.EDGE_COLUMNS for each edge, and for each clause its fewest edits and
+        Gives a row of EDGE_COLUMNS for each edge, and for each clause its fewest edits and
         the number of analyses with at most one more.
         """
         self.edges, self.width, self.window = edges, width, window
         nodes = np.arange(clauses[clauses.shape[0] - 1, 1] + 2)
         self.edge_starts = np.searchsorted(edges[:, 0], nodes).astype(np.int32)
-        results, totals = np.zeros((edges.shape[0], 9), np.float32), np.zeros((clauses.shape[0], 2))
+        results = np.zeros((edges.shape[0], EDGE_COLUMNS), np.float32)
+        totals = np.zeros((clauses.shape[0], 2))
         results[:, 0] = NEVER
         cdef float[:, ::1] result = results
         cdef double[:, ::1] total = totals

@@ -13,22 +13,8 @@ from ..models.alphabet import WILDCARD, Alphabet
 from ..models.dictionary import WIDENED, unidic
 from .draft import Draft
 from .graph import clauses_of, edges_of
-from .morphemes import MorphemeSearch
+from .morphemes import BEGINS, EDGE_COLUMNS, FAULTED, UNITS_PER_NAT, USED, MorphemeSearch
 
-# What the search says of an edge. The last six describe the best analysis, and are 0 off it.
-EDGE_COLUMNS = (
-    "through",  # how much dearer than the best the cheapest analysis through it is
-    "used",  # the share of near-minimal analyses that take it
-    "faulted",  # and of those that find a fault in its word
-    "length",
-    "cost",  # of its word and the join before that
-    "next_cost",
-    "unknown",
-    "fault",
-    "begins",  # 1: a word; 2: a bunsetsu too
-)
-THROUGH, USED, FAULTED, LENGTH, COST, NEXT_COST, UNKNOWN, FAULT, BEGINS = range(len(EDGE_COLUMNS))
-UNITS_PER_NAT = 800
 _BEAM, _PLAIN_BEAM = (6, 8000), (4, 5000)  # items that go on from a node, and their window
 _LEAST_ENTERING = 0.05  # the parse may still overturn what the beam search is sure of
 _NO_ARCS = np.zeros((0, 4), np.int32)
@@ -70,14 +56,13 @@ class Parser:
         keep_costs, arc_costs = costs or (np.zeros(slots, "f"), np.zeros(len(arcs), "f"))
         edges, owners, nodes = edges_of(codes, arcs, keep_costs, arc_costs, _dictionary_forms())
         clauses = clauses_of(codes, arcs, nodes, script_table(), open_end)
-        rows = np.zeros((slots + len(arcs) + 1, len(EDGE_COLUMNS)), np.float32)
+        rows = np.zeros((slots + len(arcs) + 1, EDGE_COLUMNS), np.float32)
         rows[owners], totals = self._search.parse(edges, clauses, *beam)
         return Parse(rows[:slots], rows[slots:-1], totals, keep_costs, arc_costs)
 
     def parse_draft(self, draft: Draft, alphabet: Alphabet) -> Parse:
         """The contenders enter at a cost that follows from their posteriors."""
-        passage, arcs = draft.passage, draft.contenders.arcs.copy()
-        arcs[:, 2:] = alphabet.code_points[arcs[:, 2:]]
+        passage, arcs = draft.passage, with_code_points(draft.contenders.arcs, alphabet)
         costs = _cost(draft.keeps), _cost(draft.contenders.posteriors)
         return self.parse(passage.codes, arcs, costs, passage.read[-1] == WILDCARD)
 
@@ -87,6 +72,13 @@ class Parser:
         begins[0] = True
         begins[1:] |= codes[:-1] == 0
         return np.flatnonzero(begins & (codes != 0))
+
+
+def with_code_points(arcs: np.ndarray, alphabet: Alphabet) -> np.ndarray:
+    """A copy with code points in place of the ids."""
+    spelled = arcs.copy()
+    spelled[:, 2:] = alphabet.code_points[arcs[:, 2:]]
+    return spelled
 
 
 def _cost(posteriors: np.ndarray) -> np.ndarray:

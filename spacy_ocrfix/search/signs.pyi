@@ -4,6 +4,4 @@ from ..models.language import LanguageModel
 from ..models.misreading import ErrorModel
 from .passage import Passage
 
-SIGNS: int
-
 def measure_signs(passage: Passage, language: LanguageModel, errors: ErrorModel) -> np.ndarray: ...

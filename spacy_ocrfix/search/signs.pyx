@@ -9,6 +9,8 @@ along the passage, of which a row then takes the values near its position. Saved
 the order of a row: add at its end, and see models/migration.py.
 """
 
+from statistics import median
+
 import numpy as np
 
 from libc.math cimport asinhf, expf, isnan, log1pf, logf, sqrtf
@@ -27,7 +29,6 @@ cdef enum:
     SUSPECTS = 4
     PAIR_SLOTS = 4096  # a passage is far shorter
 
-SIGNS = SIGN_COUNT
 cdef float FLOOR = 1e-9
 cdef float WORTH_PROBING = 7  # nats for three characters
 
@@ -270,11 +271,6 @@ cdef inline float _tame(float value) noexcept:
     return 0 if isnan(value) else clip(value, -2, 2)
 
 
-cdef float _median(list values) except? -1:
-    values.sort()
-    return (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
-
-
 cdef void _boxes(_Sheet sheet, const float[:, ::1] readings, const int32_t[::1] lines) except *:
     cdef const float[:, :] boxes = readings[:, 2:]
     cdef float* widths = sheet.series[0]
@@ -289,8 +285,8 @@ cdef void _boxes(_Sheet sheet, const float[:, ::1] readings, const int32_t[::1] 
                 advances[at] = (boxes[at + 1, 0] + boxes[at + 1, 2] - boxes[at, 0] - boxes[at, 2]) / 2
                 if advances[at] > 0:
                     forward.append(advances[at])
-    cdef float height = larger(_median(heights), 1e-6) if heights else 1
-    cdef float pitch = _median(forward) if forward else height
+    cdef float height = larger(median(heights), 1e-6) if heights else 1
+    cdef float pitch = median(forward) if forward else height
     for at in range(sheet.size):
         widths[at] = _tame((boxes[at, 2] - boxes[at, 0]) / pitch - 1)
         if at + 1 < sheet.size and lines[at + 1] == lines[at] and boxes[at, 2] >= boxes[at, 0]:

@@ -51,6 +51,7 @@ cdef class Site:
     cdef const int8_t[:, ::1] likeness_rows
     cdef const uint16_t[::1] read, modern, offer_ids
     cdef const uint16_t[:, ::1] brackets
+    cdef const int32_t[:, ::1] ranges
     cdef const uint8_t[::1] rules
     cdef const int32_t[::1] offer_starts
     cdef const float[::1] offer_probabilities, doubt

@@ -5,7 +5,6 @@ from .holes import HoleIndex
 from .passage import Passage
 
 TRAITS: int
-OFFERED_TRAIT: int
 VOICING_TRAIT: int
 WORD_TRAIT: int
 

@@ -17,7 +17,7 @@ from .common cimport (
 )
 from .holes cimport LONGEST, SHORTEST, bucket_of, hash_step
 
-TRAITS, OFFERED_TRAIT, VOICING_TRAIT, WORD_TRAIT = TRAIT_COUNT, OFFERED, KIN, IN_WORD
+TRAITS, VOICING_TRAIT, WORD_TRAIT = TRAIT_COUNT, KIN, IN_WORD
 cdef float ENGINE_WEIGHT = 0.01  # an offer this probable lifts the rules of style
 cdef float DIGIT_WEIGHT = 0.15  # and one this probable may change a number
 
@@ -55,7 +55,7 @@ cdef class Site:
         self.size = self.read.shape[0]
         self.offer_starts, self.offer_ids = passage.offer_starts, passage.offer_ids
         self.offer_probabilities = passage.offer_probabilities
-        self.doubt, self.brackets = doubt, passage.brackets
+        self.doubt, self.brackets, self.ranges = doubt, passage.brackets, passage.ranges
         needed = np.concatenate([passage.read, passage.offer_ids, [NOTHING]])
         self.likeness_rows = self.errors.likeness_rows(needed)
         self.next_places = np.empty(self.size, np.int32)
