@@ -1,7 +1,6 @@
-"""Measures the address reader, or fits its tuning.
+"""Measures the address reader.
 
     addresses.py SCANNED.jsonl [TYPED.csv]
-    addresses.py SCANNED.jsonl --fit
 
 A scanned record is a lattice with `tesseract` (plain text) and `gold` (place, prefecture, city,
 town). The typed file has the columns 住所, 都道府県 and 市区町村.
@@ -20,14 +19,9 @@ import numpy as np
 
 import spacy_ocrfix
 from spacy_ocrfix import Lattice
-from spacy_ocrfix.chartag.address import AddressReader, Tuning
-from spacy_ocrfix.chartag.gazetteer import load_gazetteer
-from spacy_ocrfix.chartag.strip import Strips
-from spacy_ocrfix.decoding import read_text
 from spacy_ocrfix.formats import read_lattices
 from spacy_ocrfix.measures import Tally
-from spacy_ocrfix.models.bundle import load_model
-from spacy_ocrfix.models.network import sigmoid
+from spacy_ocrfix.text.decoding import read_text
 
 Case = tuple[Lattice, dict[str, str]]
 PARTS = ("prefecture", "city", "town")
@@ -76,63 +70,12 @@ def measure_typed(path: Path) -> None:
     print(f"typed: city right {city:.2%}, unchanged {unchanged:.2%}, of {len(rows):,}")
 
 
-def trial(tuning: Tuning, cases: Sequence[Case]) -> tuple[float, np.ndarray, np.ndarray]:
-    """The mean log share of the right place, and each case's signs and whether it was first."""
-    reader = AddressReader(load_gazetteer(None), load_model(), tuning)
-    shares, signs, firsts = [], [], []
-    for lattice, gold in cases:
-        reading = reader.read(lattice, Strips(lattice).between(0, len(lattice.text)), True)
-        places = map(reader.gazetteer.place, reading.groups if reading else ())
-        right = [place == [gold[part] for part in PARTS] for place in places]
-        shares.append(reading.shares[right].sum() if reading else 0)
-        if reading:
-            signs.append(reading.signs)
-            firsts.append(right[0])
-    return float(np.log(np.array(shares) + 0.01).mean()), np.array(signs), np.array(firsts)
-
-
-def fit(cases: Sequence[Case]) -> Tuning:
-    """Coordinate search on the costs, then a logistic regression for the confidence."""
-    best = Tuning()
-    score = trial(best, cases)[0]
-    for name in (
-        "misread",
-        "lost",
-        "added",
-        "run",
-        "error_rate",
-        "least_error_rate",
-        "loose_start",
-        "loose_end",
-    ):
-        for factor in (1.35, 1 / 1.35):
-            before = best
-            while True:
-                tried = best._replace(**{name: round(getattr(best, name) * factor, 3)})
-                if (new := trial(tried, cases)[0]) < score + 5e-4:
-                    break
-                best, score = tried, new
-            if best != before:
-                break
-    _, signs, right = trial(best, cases)
-    weights = np.zeros(signs.shape[1])
-    for _ in range(25):
-        chances = sigmoid(signs @ weights)
-        curvature = signs.T * (chances * (1 - chances)) @ signs + 0.3 * np.eye(len(weights))
-        weights += np.linalg.solve(curvature, signs.T @ (right - chances) - 0.3 * weights)
-    return best._replace(calibration=tuple(weights.round(2).tolist()))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scanned", type=Path)
     parser.add_argument("typed", type=Path, nargs="?")
-    parser.add_argument("--fit", action="store_true")
     arguments = parser.parse_args()
     tracks = scanned_cases(arguments.scanned)
-    if arguments.fit:
-        print(fit([case for cases in tracks.values() for case in cases]))
-        return
     for name, cases in tracks.items():
         measure_scanned(name, cases)
     if arguments.typed:

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import spacy_ocrfix
-from spacy_ocrfix.decoding import read_text
+from spacy_ocrfix.text.decoding import read_text
 
 
 def main() -> None:

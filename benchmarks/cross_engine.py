@@ -12,10 +12,12 @@ from pathlib import Path
 
 import spacy_ocrfix
 from spacy_ocrfix.evaluation import measure_track, tracks_of
-from spacy_ocrfix.models.bundle import Model, load_model
-from spacy_ocrfix.training.networks import train_networks
+from spacy_ocrfix.models.bundle import Model, Networks, load_model
+from spacy_ocrfix.training.curriculum import curriculum
+from spacy_ocrfix.training.error_models import build_error_models
+from spacy_ocrfix.training.judging import train_judging
 from spacy_ocrfix.training.pairs import read_pairs
-from spacy_ocrfix.training.recipe import build_error_models, lessons_by_fold
+from spacy_ocrfix.training.proposing import train_proposing
 
 
 def main() -> None:
@@ -23,7 +25,8 @@ def main() -> None:
     pairs = [pair for pair in read_pairs(training) if pair.lattice.engine == engine][::2]
     language, cloze = load_model().language, load_model().cloze
     errors, *folds = build_error_models(language, pairs, [], fonts, 0.4)
-    networks = train_networks(lessons_by_fold(language, cloze, folds, pairs, []), None, 1, print)
+    cases = curriculum(Model(language, cloze, errors, Networks.blank()), folds, pairs, {})
+    networks = train_judging(cases, train_proposing(cases, Networks.blank(), 1), 1)
     nlp = spacy_ocrfix.load(config={"nlp.pipeline": ["ocrfix_corrector"]})
     nlp.get_pipe("ocrfix_corrector").ocr_model = Model(language, cloze, errors, networks)
     for track, own in tracks_of(read_pairs(pages)).items():

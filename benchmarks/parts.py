@@ -16,61 +16,60 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from spacy_ocrfix import Edit, Lattice
-from spacy_ocrfix.characters import fold
 from spacy_ocrfix.components.corrector import MIN_CONFIDENCE
-from spacy_ocrfix.edits import apply_edits
+from spacy_ocrfix.correction.decision import accepted, decide
+from spacy_ocrfix.correction.doubt import find_doubt
+from spacy_ocrfix.correction.judge.speller import Speller
+from spacy_ocrfix.correction.parse.morphemes import THROUGH
+from spacy_ocrfix.correction.steps import Study, examine
+from spacy_ocrfix.correction.suspicion import suspect
+from spacy_ocrfix.correction.toolkit import Toolkit
 from spacy_ocrfix.evaluation import tracks_of
-from spacy_ocrfix.grammar.automaton import compile_bunsetsu
 from spacy_ocrfix.measures import Tally
-from spacy_ocrfix.models.alphabet import NOTHING, WILDCARD
 from spacy_ocrfix.models.bundle import load_model
-from spacy_ocrfix.models.network import sigmoid
-from spacy_ocrfix.search.decide import accepted, decide
-from spacy_ocrfix.search.draft import doubted
-from spacy_ocrfix.search.judge import Judge, Judged, searcher_for
-from spacy_ocrfix.search.morphemes import THROUGH
-from spacy_ocrfix.search.parse import Parser
-from spacy_ocrfix.search.spelling import Speller
-from spacy_ocrfix.search.suspect import suspect
+from spacy_ocrfix.text.characters import fold
+from spacy_ocrfix.text.constants import NOTHING, WILDCARD
+from spacy_ocrfix.text.edits import apply_edits
 from spacy_ocrfix.training.alignment import align
 from spacy_ocrfix.training.pairs import Pair, read_pairs
 
 MODEL = load_model()
 FREE, LOOSE, FULL = (
-    Judge(searcher_for(MODEL), Parser(compile_bunsetsu(*grammar)))
+    Toolkit(MODEL, *grammar)
     for grammar in (("Text -> <pos!=->*", False), (None, False), (None, True))
 )
 THRESHOLDS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 Corrector = Callable[[Lattice], list[Edit]]
 
 
-def taking(judge: Judge, choose: Callable[[Judged], np.ndarray]) -> Corrector:
+def taking(toolkit: Toolkit, choose: Callable[[Study], np.ndarray]) -> Corrector:
     def correct(lattice: Lattice) -> list[Edit]:
-        edits = {edit[:2]: edit for edit in judge.searcher.search(lattice).tidied}
-        for judged in judge.judge(lattice):
-            contenders = judged.draft.contenders
-            speller = Speller(lattice.text, judged.draft.passage, MODEL.errors.alphabet)
-            for edit in speller.edits(contenders.arcs, choose(judged), contenders.posteriors):
+        findings = examine(lattice, toolkit)
+        edits = {edit[:2]: edit for edit in findings.tidied}
+        for study in findings.studies:
+            contenders = study.search.contenders
+            speller = Speller(lattice.text, study.passage, MODEL.errors.alphabet)
+            for edit in speller.edits(contenders.arcs, choose(study), contenders.posteriors):
                 edits[edit[:2]] = edit
         return sorted(edits.values())
 
     return correct
 
 
-def on_best_parse(judged: Judged) -> np.ndarray:
+def on_best_parse(study: Study) -> np.ndarray:
     """Where parses tie, the text stays."""
-    slots = judged.draft.contenders.arcs[:, 0]
-    return (judged.parse.arcs[:, THROUGH] == 0) & (judged.parse.keeps[slots, THROUGH] > 0)
+    slots = study.search.contenders.arcs[:, 0]
+    return (study.parse.arcs[:, THROUGH] == 0) & (study.parse.keeps[slots, THROUGH] > 0)
 
 
 PARTS: dict[str, Corrector] = {
-    "character model": taking(FULL, lambda j: j.draft.contenders.on_best_path),
+    "character model": taking(FULL, lambda j: j.search.contenders.on_best_path),
     "+ UniDic": taking(FREE, on_best_parse),
     "+ grammar": taking(LOOSE, on_best_parse),
     "+ sentence-final constraint": taking(FULL, on_best_parse),
-    "+ judge": lambda lattice: decide(FULL, lattice, MIN_CONFIDENCE).edits,
+    "+ judge": lambda lattice: decide(examine(lattice, FULL), MIN_CONFIDENCE).edits,
     "judge, with UniDic but no grammar": lambda lattice: (
-        decide(FREE, lattice, MIN_CONFIDENCE).edits
+        decide(examine(lattice, FREE), MIN_CONFIDENCE).edits
     ),
 }
 
@@ -96,26 +95,26 @@ def score(pairs: Sequence[Pair], correctors: dict) -> dict:
 def causes(pairs: Sequence[Pair]) -> Counter[str]:
     found: Counter[str] = Counter()
     for lattice, truth, _ in pairs:
-        passages = FULL.judge(lattice)
+        passages = examine(lattice, FULL).studies
         answers = align(
-            [one.draft.passage for one in passages], truth, MODEL.errors.alphabet, MODEL.errors
+            [one.passage for one in passages], truth, MODEL.errors.alphabet, MODEL.errors
         )
-        for judged, answer in zip(passages, answers, strict=True):
-            draft = judged.draft
-            made = draft.contenders.indexes[accepted(judged, MIN_CONFIDENCE)]
-            looked_at = doubted(sigmoid(draft.doubt))
+        for study, answer in zip(passages, answers, strict=True):
+            search = study.search
+            made = search.contenders.indexes[accepted(study, MIN_CONFIDENCE)]
+            looked_at = find_doubt(study.passage, MODEL.errors, FULL.networks.doubt).slots
             crowd = np.convolve(answer.wrong, np.ones(9))[4:-4]
             for slot in np.flatnonzero(answer.wrong):
                 first, last = answer.starts[slot : slot + 2]
                 printed = answer.printed[first] if last > first else NOTHING
-                own = np.flatnonzero((draft.arcs[:, 0] == slot) & (draft.arcs[:, 2] == printed))
-                own = own[draft.arcs[own, 2] != WILDCARD]
+                own = np.flatnonzero((search.arcs[:, 0] == slot) & (search.arcs[:, 2] == printed))
+                own = own[search.arcs[own, 2] != WILDCARD]
                 tests = {
                     "mended": np.isin(own, made).any(),
-                    "not doubted": not looked_at[slot],
+                    "not doubted": slot not in looked_at,
                     "in a garbled run": crowd[slot] >= 3,
                     "never proposed": not len(own),
-                    "outscored": draft.posteriors[own].sum() < 0.5,
+                    "outscored": search.posteriors[own].sum() < 0.5,
                     "refused by the judge": True,
                 }
                 found[next(cause for cause, holds in tests.items() if holds)] += 1
@@ -128,7 +127,7 @@ def shortlists(pairs: Sequence[Pair]) -> np.ndarray:
     for lattice, truth, _ in pairs:
         listed = {
             start: own
-            for start, end, own in suspect(FULL, lattice, False, 0.1).shortlists
+            for start, end, own in suspect(examine(lattice, FULL), False, 0.1).shortlists
             if end > start
         }
         offsets = [at for at, char in enumerate(lattice.text) for _ in fold(char)]
@@ -144,8 +143,8 @@ def shortlists(pairs: Sequence[Pair]) -> np.ndarray:
 def analyses_removed(pairs: Sequence[Pair]) -> str:
     rows = []
     for truth in dict.fromkeys(pair.truth for pair in pairs):
-        for judged in FULL.judge(Lattice.from_text(truth)):
-            codes = judged.draft.passage.codes
+        for study in examine(Lattice.from_text(truth), FULL).studies:
+            codes = study.passage.codes
             rows.append(
                 np.hstack([j.parser.parse(codes, beam=(64, 20_000)).totals for j in (LOOSE, FULL)])
             )
@@ -184,7 +183,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()
     pairs, curves = read_pairs(arguments.pages), {}
-    by_threshold = {t: taking(FULL, lambda judged, t=t: accepted(judged, t)) for t in THRESHOLDS}
+    by_threshold = {t: taking(FULL, lambda study, t=t: accepted(study, t)) for t in THRESHOLDS}
     for track, own in tracks_of(pairs).items():
         curves[track] = score(own, PARTS | by_threshold)
         print(track)

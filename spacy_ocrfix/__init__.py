@@ -3,11 +3,11 @@
 The names here and in `spacy_ocrfix.grammar` are the public interface. All else is internal.
 """
 
-from .edits import Edit
-from .errors import OcrfixError
 from .formats import register_reader
 from .lattice import Lattice, Layout, Line, Segment
 from .pipeline import load, make_doc, read
+from .text.edits import Edit
+from .text.errors import OcrfixError
 
 __version__ = "0.1.0"
 __all__ = [

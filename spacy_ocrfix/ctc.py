@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from .errors import OcrfixError
+from .text.errors import OcrfixError
 
 _MOST_CANDIDATES, _LEAST_PROBABILITY = 10, 1e-4
 _NEAR_MISS = 0.01  # a character this probable among blanks may have been dropped

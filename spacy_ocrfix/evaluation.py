@@ -10,12 +10,12 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 from spacy.language import Language
 
-from .characters import fold
-from .edits import apply_edits
 from .extensions import suspicion_array
 from .lattice import Lattice
 from .measures import Tally, average_precision, calibration_error, misread, ranked
 from .pipeline import make_doc
+from .text.characters import fold
+from .text.edits import apply_edits
 from .training.pairs import Pair
 
 _RESAMPLES = 2000

@@ -15,9 +15,9 @@ import numpy as np
 import srsly
 from spacy.tokens import Doc, Span, Token
 
-from .edits import Edit, apply_edits, clash
-from .errors import OcrfixError
 from .lattice import Lattice
+from .text.edits import Edit, apply_edits, clash
+from .text.errors import OcrfixError
 
 FORMAT_VERSION = 1
 CORRECTOR = "corrector"

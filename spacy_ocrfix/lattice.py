@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .ctc import candidates_from_ctc
-from .errors import OcrfixError, naming
+from .text.errors import OcrfixError, naming
 
 FORMAT_VERSION = 1
 UNKNOWN = math.nan

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from .characters import fold
+from .text.characters import fold
 
 
 @dataclass

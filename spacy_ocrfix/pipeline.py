@@ -13,12 +13,12 @@ from spacy.tokens import Doc
 from spacy.util import load_config, load_model_from_config
 
 from . import components  # noqa: F401  (they register themselves)
-from .errors import OcrfixError
 from .extensions import store
 from .formats import read_source
 from .formats.source import Source
 from .formats.walk import input_files
 from .lattice import Lattice
+from .text.errors import OcrfixError
 from .tokenizer import FugashiTokenizer
 
 CONFIGS = {path.stem: path for path in sorted(Path(__file__).with_name("configs").glob("*.cfg"))}

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..characters import fold
-from ..edits import Edit
 from ..lattice import Lattice
 from ..models.bundle import Model
 from ..models.network import log_odds
+from ..text.characters import fold
+from ..text.edits import Edit
 from .costs import Costs
 from .gazetteer import SAME_IN_PLACES, Gazetteer
 from .matcher import Chain, Matcher, Piece, Sightings, Trust, edits_of
@@ -52,21 +51,19 @@ _LOOK_ALIKES = 0, 8, 128  # for a cell, in each try; the last is for bare text
 
 
 class Tuning(NamedTuple):
-    """In nats, fitted by benchmarks/fit_addresses.py."""
+    """In nats. The model holds the values."""
 
-    misread: float = 1.48
-    lost: float = 2.96
-    added: float = 7.29
-    run: float = 0.7
-    error_rate: float = 0.2
-    least_error_rate: float = 0.02
-    least_gain: float = -0.5
-    loose_start: float = 2.7  # for an address that does not open its field
-    loose_end: float = 4.0  # for one that no number follows
-    whole_code: float = 6.0
-    code_prefix: float = 4.0
-    # A logistic model on `Signs`.
-    calibration: tuple[float, ...] = (1.38, 0.67, -2.26, -0.76, -1.04, -3.79)
+    misread: float
+    lost: float
+    added: float
+    run: float
+    error_rate: float
+    least_error_rate: float
+    least_gain: float
+    loose_start: float  # for an address that does not open its field
+    loose_end: float  # for one that no number follows
+    whole_code: float
+    code_prefix: float
 
 
 class Signs(NamedTuple):
@@ -105,7 +102,8 @@ class Address(NamedTuple):
 
 class AddressReader:
     def __init__(self, gazetteer: Gazetteer, model: Model, tuning: Tuning | None = None) -> None:
-        self.gazetteer, self.tuning = gazetteer, tuning or Tuning()
+        self.gazetteer, self.tuning = gazetteer, tuning or Tuning(**model.networks.costs["address"])
+        self._weights = Signs(**model.networks.costs["address_confidence"])
         costs = Costs.of_channel(*self.tuning[:4])
         self._matcher = Matcher(gazetteer.table, costs, same_forms(SAME_IN_PLACES), model)
 
@@ -113,9 +111,12 @@ class AddressReader:
         reading = self.read(lattice, Strips(lattice).between(0, _LONGEST_FIELD), True)
         return [self._address(reading, min_confidence)] if reading else []
 
-    def in_text(self, lattice: Lattice, min_confidence: float) -> list[Address]:
+    def in_text(
+        self, lattice: Lattice, places: list[tuple[int, int]], min_confidence: float
+    ) -> list[Address]:
+        """`places` are the text's `likely_places`."""
         strips, found, done = Strips(lattice), [], 0
-        for start, end in likely_places(lattice.text):
+        for start, end in places:
             if end <= done + 2:
                 continue
             reading = self.read(lattice, strips.between(max(start, done), end), False)
@@ -203,7 +204,7 @@ class AddressReader:
 
     def _address(self, reading: Reading, min_confidence: float) -> Address:
         strip, best = reading.strip, reading.chains[0]
-        odds = float(np.dot(self.tuning.calibration, reading.signs))
+        odds = float(np.dot(self._weights, reading.signs))
         confidence = 1 / (1 + math.exp(-odds))
         rest = (1 - confidence) / max(1 - float(reading.shares[0]), 1e-9)
         others = zip(
@@ -256,10 +257,10 @@ def _was_misread(piece: Piece, reading: Reading, record: dict[str, Any]) -> bool
     return noisy or (len(read) == len(piece.text) and not _UNIT.search(read))
 
 
-def likely_places(text: str) -> Iterator[tuple[int, int]]:
+def likely_places(text: str) -> list[tuple[int, int]]:
     """Ranges of running text that may hold an address, in order."""
     if not _UNIT.search(text):
-        return iter(())
+        return []
     ranges = [(max(n.start() - _REACH, 0), n.start() + 4) for n in _HOUSE_NUMBER.finditer(text)]
     ranges += [(label.end(), label.end() + _REACH) for label in _LABEL.finditer(text)]
-    return (one for one in sorted(ranges, key=lambda one: one[1]) if _UNIT.search(text, *one))
+    return [one for one in sorted(ranges, key=lambda one: one[1]) if _UNIT.search(text, *one)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .table import NEVER
+from ..text.constants import NEVER
 
 LEVELS = 3
 _LONGEST_GAP = 8

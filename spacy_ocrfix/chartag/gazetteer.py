@@ -22,10 +22,11 @@ from typing import NamedTuple
 import numpy as np
 import srsly
 
-from ..characters import fold
-from ..errors import OcrfixError
 from ..models.storage import load_arrays, save_arrays
-from .table import NEVER, Word, WordTable, same_forms
+from ..text.characters import fold
+from ..text.constants import NEVER
+from ..text.errors import OcrfixError
+from .table import Word, WordTable, same_forms
 
 SAME_IN_PLACES = (
     "ケヶヵがガ ノの之乃 ツッつ 一1 二2 三3 四4 五5 六6 七7 八8 九9 釜竈竃 桧檜 曽曾 舘館"

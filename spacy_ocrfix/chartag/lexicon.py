@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..characters import KANJI, KANJI_NUMERALS, fold
-from ..edits import Edit
 from ..lattice import Lattice, code_points
 from ..models.bundle import Model
+from ..text.characters import KANJI, KANJI_NUMERALS, fold
+from ..text.edits import Edit
 from .costs import Costs
 from .matcher import Chain, Matcher, Piece, Sightings, Trust, edits_of
-from .nearness import WEIGHTS, Signs, signs_of
+from .nearness import Signs, signs_of
 from .strip import Strip, Strips
 from .table import ROW, WordTable, same_forms
 from .wordlist import MAX_TERM
@@ -57,6 +57,7 @@ class TermReader:
 
     def __init__(self, terms: Mapping[str, int], model: Model, scope: str) -> None:
         self._model, self._scope = model, scope
+        self._weights = Signs(**model.networks.costs[f"{scope}_terms"])
         self._counts = np.fromiter(terms.values(), np.float64, len(terms))
         rows = np.zeros(len(terms), ROW)
         rows["group"], rows["parent"] = np.arange(len(terms)), -1
@@ -137,7 +138,7 @@ class TermReader:
             codes = same_forms()[code_points(fold(strip.text))]
             new_pairs, new_end = self._table.new_pairs(codes)
             signs = signs._replace(new_pairs=math.log1p(new_pairs), new_end=new_end)
-        odds = -math.inf if signs.other_number else float(np.dot(WEIGHTS[self._scope], signs))
+        odds = -math.inf if signs.other_number else float(np.dot(self._weights, signs))
         return Option(odds, *span, term, pieces, signs)
 
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..characters import Script, script_table
-from ..edits import Edit
 from ..lattice import code_points
-from ..models.alphabet import NOTHING, UNKNOWN
 from ..models.bundle import Model
 from ..models.dense import Dense
+from ..text.characters import script_table
+from ..text.constants import NOTHING, UNKNOWN, Script
+from ..text.edits import Edit
 from .costs import Costs
 from .strip import Strip
 from .table import WordTable

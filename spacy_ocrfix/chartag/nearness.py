@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..characters import KANJI_NUMERALS
-from ..edits import apply_edits
 from ..models.bundle import Model
+from ..text.characters import KANJI_NUMERALS
+from ..text.edits import apply_edits
 from .matcher import Piece, edits_of
 
 _CONTEXT = 4
@@ -49,30 +49,6 @@ class Signs(NamedTuple):
     new_end: float = 0
     log_doubt: float = 0  # in running text: the corrector's own, where the term departs
     other_number: float = 0  # whether a digit would change, which is never done
-
-
-# Fitted by benchmarks/names.py and benchmarks/terms.py, but for the counts of terms in text.
-WEIGHTS = {
-    "field": Signs(
-        constant=-7.82, log_count=0.9, listed_once=-0.08, kept=0.08, share_missing=0.26,
-        misread=-2.65, kanji_for_kanji=-1.18, likeness=0.27, lost=-0.79, gaps=-1.17, cut_short=0.47,
-        added=0.35, added_rarity=-0.33, foreign=1.92, read_cost=0.18, term_cost=-0.05,
-        read_cost_rate=0.68, log_lost=1.86, kanji_lost=-0.09, symbols=0.74, added_words=-1.71,
-        new_pairs=1.19, new_end=1.01,
-    ),
-    "text": Signs(
-        constant=-0.36, log_count=0.5, listed_once=-0.36, kept=0.41, share_missing=-1.44,
-        misread=-4.33, kanji_for_kanji=1.18, likeness=0.52, lost=-1.87, gaps=-0.06, added=-0.59,
-        added_rarity=-0.41, foreign=-1.22, read_cost=0.19, term_cost=-0.14, read_cost_rate=-0.26,
-        log_lost=-0.75, kanji_lost=0.11, symbols=-0.63, added_words=-0.92, log_doubt=0.53,
-    ),
-    "personal": Signs(
-        constant=-0.27, log_count=-0.07, listed_once=0.05, kept=0.41, share_missing=-0.5,
-        misread=-2.49, kanji_for_kanji=0.06, likeness=0.4, lost=-0.18, gaps=-0.18, added=0.33,
-        added_rarity=-0.38, foreign=-0.34, read_cost=0.06, term_cost=-0.13, read_cost_rate=0.93,
-        log_lost=-0.13, symbols=-0.5, added_words=0.76, log_doubt=0.76,
-    ),
-}  # fmt: skip
 
 
 def signs_of(

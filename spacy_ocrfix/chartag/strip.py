@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..characters import Script, fold, script_table
 from ..lattice import Lattice, code_points
+from ..text.characters import fold, script_table
+from ..text.constants import Script
 
 _MOST_CANDIDATES = 12
 

@@ -9,10 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..characters import fold, older_forms
 from ..lattice import code_points
-
-NEVER = 1e9
+from ..text.characters import fold, older_forms
 
 
 class Word(NamedTuple):

@@ -16,7 +16,7 @@ from libcpp.algorithm cimport make_heap, pop_heap, sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-cdef float NEVER = 1e9
+from ..text.constants cimport NEVER
 
 ctypedef packed struct Row:
     int32_t group, level, parent

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from ..errors import OcrfixError
+from ..text.errors import OcrfixError
 
 MAX_TERM = 200
 _COUNTED = re.compile(r".*[,\t]\s*\d+\s*")

@@ -10,12 +10,19 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..errors import OcrfixError
-from . import adapt, convert, correct, evaluate, train
+from ..text.errors import OcrfixError
+from . import adapt, convert, correct, evaluate, explain, train
 from .options import complain
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (correct.correct, evaluate.evaluate, convert.convert, train.train, adapt.adapt):
+for command in (
+    correct.correct,
+    explain.explain,
+    evaluate.evaluate,
+    convert.convert,
+    train.train,
+    adapt.adapt,
+):
     app.command()(command)
 
 

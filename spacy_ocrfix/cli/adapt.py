@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
-from ..errors import OcrfixError
 from ..formats import check_format, read_lattices
 from ..formats.walk import input_files
 from ..lattice import Lattice
 from ..pipeline import load
+from ..text.errors import OcrfixError
 from . import options
 
 

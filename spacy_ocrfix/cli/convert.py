@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 from spacy.tokens import DocBin
 
-from ..errors import OcrfixError
 from ..formats.jsonl import to_record
 from ..models.storage import write_whole
 from ..output.records import line_of
 from ..pipeline import load, make_doc
+from ..text.errors import OcrfixError
 from ..training.pairs import read_pairs
 
 

@@ -16,7 +16,6 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from ..errors import OcrfixError
 from ..formats import check_format
 from ..formats.walk import input_files
 from ..output import WRITERS, diff
@@ -24,6 +23,7 @@ from ..runs.folder import open_folder, output_names
 from ..runs.job import Job
 from ..runs.run import Run
 from ..runs.workers import FORKS, dask_workers, local_workers
+from ..text.errors import OcrfixError
 from . import options
 
 

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import OcrfixError
 from ..evaluation import damage, measure_track, tracks_of
 from ..models.storage import write_whole
+from ..text.errors import OcrfixError
 from ..training.pairs import read_pairs
 from . import options
 

@@ -15,9 +15,9 @@ from spacy.language import Language
 from ..components.base import Component
 from ..components.corrector import Corrector
 from ..components.lexicon import LexiconMatcher
-from ..errors import OcrfixError
 from ..models.bundle import Model
 from ..pipeline import CONFIGS, load
+from ..text.errors import OcrfixError
 
 Config = Annotated[
     str, typer.Option(help=f"One of {', '.join(CONFIGS)}; a config file; or a pipeline's folder.")

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ..errors import OcrfixError
 from ..pipeline import load
+from ..text.errors import OcrfixError
 from . import options
 
-_ANEW = "Building a model anew"
+
+def _anew(help: str, **settings: Any) -> Any:
+    return typer.Option(help=help, rich_help_panel="Building a model anew", **settings)
 
 
 def train(
@@ -26,43 +28,50 @@ def train(
     config: options.Config = "default",
     corpus: Annotated[
         Path | None,
-        typer.Option(
-            help="Build every part anew from this text and --pages.", rich_help_panel=_ANEW
-        ),
+        _anew("Build every part anew from this text and --pages."),
     ] = None,
-    weight: Annotated[
-        list[str] | None, typer.Option(help="NAME=NUMBER for a corpus file.", rich_help_panel=_ANEW)
-    ] = None,
+    weight: Annotated[list[str] | None, _anew("NAME=NUMBER for a corpus file.")] = None,
     confusions: Annotated[
         Path | None,
-        typer.Option(help="More pages, for the error model alone.", rich_help_panel=_ANEW),
+        _anew("More pages, for the error model alone."),
     ] = None,
-    font: Annotated[
-        list[Path] | None, typer.Option(help="A font to learn glyphs from.", rich_help_panel=_ANEW)
+    font: Annotated[list[Path] | None, _anew("A font to learn glyphs from.")] = None,
+    addresses: Annotated[
+        Path | None, _anew("Scanned addresses, to fit the address costs to.")
     ] = None,
-    effort: Annotated[
-        float, typer.Option(min=0.01, help="Scales the training steps.", rich_help_panel=_ANEW)
-    ] = 1.0,
+    names: Annotated[list[Path] | None, _anew("Misread names, to fit the name costs to.")] = None,
+    work: Annotated[
+        Path | None, _anew("A folder for the stages' results. By default, OUTPUT.stages.")
+    ] = None,
+    effort: Annotated[float, _anew("Scales the training steps.", min=0.01)] = 1.0,
 ) -> None:
     """Adapt the model to your engine (--pages) or your field (--text), or build one (--corpus)."""
     from ..training import adaptation, glyphs, recipe
     from ..training.corpus import read_corpus
     from ..training.pairs import read_pairs
+    from ..training.stages import Work
 
     if not pages and (corpus or not text):
         raise OcrfixError("give --pages or --text to adapt, or --pages and --corpus to build anew")
-    if not corpus and (weight or confusions or font):
-        raise OcrfixError("--weight, --confusions and --font go with --corpus")
+    if not corpus and (weight or confusions or font or addresses or names or work):
+        raise OcrfixError("the options for building a model anew go with --corpus")
     options.check_free(output)
     nlp = load(config)
-    pairs = [pair for path in pages or () for pair in read_pairs(path)]
     field = read_corpus(text, {}, hold_out=False) if text else None
     if corpus:
-        more = read_pairs(confusions) if confusions else []
-        fonts = font or glyphs.installed_fonts()
-        texts = read_corpus(corpus, dict(map(_weight, weight or ())), hold_out=True)
-        model = recipe.build_model(texts, pairs, more, fonts, effort, options.say)
+        sources = recipe.Sources(
+            corpus,
+            pages or (),
+            font or glyphs.installed_fonts(),
+            dict(map(_weight, weight or ())),
+            [confusions] if confusions else (),
+            addresses,
+            names or (),
+        )
+        folder = work or output.resolve().with_name(f"{output.resolve().name}.stages")
+        model = recipe.build_model(sources, effort, Work(folder, options.say))
     else:
+        pairs = [pair for path in pages or () for pair in read_pairs(path)]
         model = options.model_of(nlp, config)
         model = adaptation.adapt_to_pairs(model, pairs, options.say) if pairs else model
     if field:  # last, since the text may hold the pairs' own, which would mislead the judge

@@ -9,9 +9,9 @@ from spacy.tokens import Doc
 
 from ..chartag.address import AddressReader, likely_places
 from ..chartag.gazetteer import load_gazetteer
-from ..errors import naming
 from ..extensions import lattice_of
 from ..models.bundle import Model
+from ..text.errors import naming
 from .base import Component, check_probability
 from .closed import check_scope, set_matches
 
@@ -29,7 +29,7 @@ def make_address(
     scope: str,
     min_confidence: float,
 ) -> AddressMatcher:
-    matcher = AddressMatcher(name, model)
+    matcher = AddressMatcher(nlp, name, model)
     matcher.gazetteer, matcher.scope = gazetteer, check_scope(scope)
     matcher.min_confidence = check_probability("min_confidence", min_confidence)
     return matcher
@@ -62,8 +62,8 @@ class AddressMatcher(Component):
         lattice, found = lattice_of(doc), []
         if self.scope == "field":
             found = self._reader().in_field(lattice, self.min_confidence)
-        elif any(likely_places(lattice.text)):
-            found = self._reader().in_text(lattice, self.min_confidence)
+        elif places := likely_places(lattice.text):
+            found = self._reader().in_text(lattice, places, self.min_confidence)
         claims = [
             (one.record["start"], one.record["end"]) for one in found if one.record["accepted"]
         ]

@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 import srsly
+from spacy.language import Language
 from spacy.pipeline import Pipe
 
-from ..decoding import read_text
-from ..errors import OcrfixError
 from ..models.bundle import FILES, SHIPPED, Model, load_model
 from ..models.storage import write_whole
+from ..text.decoding import read_text
+from ..text.errors import OcrfixError
+from .workspace import Workspace
 
 FORMAT_VERSION = 1
 _STATE = "state.msgpack"
@@ -24,8 +26,8 @@ class Component(Pipe):
     """Files are read at first use, and saved with the component, so a saved pipeline does not
     need the paths that its config names. The shipped model is not saved."""
 
-    def __init__(self, name: str, model: str | None) -> None:
-        self.name = name
+    def __init__(self, nlp: Language, name: str, model: str | None) -> None:
+        self.name, self.workspace = name, Workspace.of(nlp)
         self._model_folder = model
         self._model: Model | None = None
         self._texts: dict[str, str] = {}

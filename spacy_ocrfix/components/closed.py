@@ -7,8 +7,8 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from ..errors import OcrfixError
 from ..extensions import set_edits, set_spans, store
+from ..text.errors import OcrfixError
 
 _SCOPES = ("text", "field")
 

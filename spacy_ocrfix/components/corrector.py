@@ -9,11 +9,13 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ..errors import OcrfixError
+from ..correction.decision import Decision, decide, other_readings
+from ..correction.explanation import Explanation, explain
+from ..correction.steps import examine
 from ..extensions import CORRECTOR, lattice_of, set_edits, set_spans, store
-from ..search.decide import Decision, decide, other_readings
+from ..text.errors import OcrfixError
 from .base import Component, check_probability
-from .parsing import ParsingComponent
+from .examining import Parsing
 from .scorer import truth_of
 
 MIN_CONFIDENCE = 0.4
@@ -55,7 +57,7 @@ def make_corrector(
     sentence_final: bool,
     scorer: Callable | None,
 ) -> Corrector:
-    corrector = Corrector(name, model, grammar, sentence_final)
+    corrector = Corrector(nlp, name, model, grammar, sentence_final)
     corrector.min_confidence = check_probability("min_confidence", min_confidence)
     if nbest < 1:
         raise OcrfixError(f"nbest must be at least 1, not {nbest}")
@@ -63,13 +65,13 @@ def make_corrector(
     return corrector
 
 
-class Corrector(ParsingComponent):
+class Corrector(Parsing):
     min_confidence: float
     nbest: int
     scorer: Callable | None
 
     def __call__(self, doc: Doc) -> Doc:
-        self.set_annotations(doc, decide(self._judge, lattice_of(doc), self.min_confidence))
+        self.set_annotations(doc, decide(self.findings(doc), self.min_confidence))
         return doc
 
     def set_annotations(self, doc: Doc, decision: Decision) -> None:
@@ -79,6 +81,11 @@ class Corrector(ParsingComponent):
         store(doc, "nbest", [(score, list(map(tuple, edits))) for score, edits in readings])
         store(doc, "bunsetsu", decision.bunsetsu)
         set_spans(doc, "bunsetsu", decision.bunsetsu)
+
+    def explain(self, doc: Doc) -> list[Explanation]:
+        """Of the edits and offers on a Doc that has been through the pipeline."""
+        findings = examine(lattice_of(doc), self.toolkit(), in_full=True)
+        return explain(findings, Decision(doc._.ocr_edits, doc._.ocr_offers))
 
     def initialize(self, get_examples: Callable[[], Iterable[Example]], *, nlp: Any = None) -> None:
         """Adapt the model to the examples, for every component of `nlp` that shares it.

@@ -5,11 +5,11 @@ from __future__ import annotations
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..errors import OcrfixError
-from ..extensions import closed_edits, lattice_of, set_spans, store
-from ..search.suspect import Suspicions, suspect
+from ..correction.suspicion import Suspicions, suspect
+from ..extensions import closed_edits, set_spans, store
+from ..text.errors import OcrfixError
 from .base import check_probability
-from .parsing import ParsingComponent
+from .examining import Parsing
 
 _METHODS = ("combined", "atsumi")
 
@@ -36,19 +36,19 @@ def make_detector(
 ) -> Detector:
     if method not in _METHODS:
         raise OcrfixError(f"method must be {' or '.join(_METHODS)}, not {method}")
-    detector = Detector(name, model, grammar, sentence_final)
+    detector = Detector(nlp, name, model, grammar, sentence_final)
     detector.method = method
     detector.shortlist_threshold = check_probability("shortlist_threshold", shortlist_threshold)
     return detector
 
 
-class Detector(ParsingComponent):
+class Detector(Parsing):
     method: str
     shortlist_threshold: float
 
     def __call__(self, doc: Doc) -> Doc:
         atsumi = self.method == "atsumi"
-        found = suspect(self._judge, lattice_of(doc), atsumi, self.shortlist_threshold)
+        found = suspect(self.findings(doc), atsumi, self.shortlist_threshold)
         self.set_annotations(doc, found)
         return doc
 

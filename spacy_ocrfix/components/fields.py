@@ -7,12 +7,12 @@ from functools import lru_cache
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 
-from ..characters import fold
-from ..errors import OcrfixError, naming
 from ..extensions import lattice_of
 from ..grammar import Grammar, Nearest, classify
 from ..grammar.checks import CHECKS
 from ..grammar.fields import SHIPPED_FIELDS, FieldKind, find_fields
+from ..text.characters import fold
+from ..text.errors import OcrfixError, naming
 from .base import Component
 from .closed import set_matches
 
@@ -29,7 +29,7 @@ def make_fields(
         raise OcrfixError(
             f"no field is named {unknown[0]}: choose from {', '.join(SHIPPED_FIELDS)}"
         )
-    finder = FieldFinder(name, None)
+    finder = FieldFinder(nlp, name, None)
     finder.kinds, finder.grammars = kinds, grammars
     return finder
 

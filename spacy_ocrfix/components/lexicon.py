@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from functools import lru_cache
 
+import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..chartag.lexicon import Term, TermReader, confident_words
 from ..chartag.wordlist import read_terms
-from ..errors import OcrfixError, naming
 from ..extensions import lattice_of
 from ..lattice import Lattice
 from ..models.bundle import Model
-from ..search.judge import searcher_for
-from .base import Component, check_probability
+from ..text.errors import OcrfixError, naming
+from .base import check_probability
 from .closed import check_scope, set_matches
+from .examining import Examining
 
 
 @Language.factory(
@@ -38,7 +39,7 @@ def make_lexicon(
     personal: bool,
     min_confidence: float,
 ) -> LexiconMatcher:
-    matcher = LexiconMatcher(name, model)
+    matcher = LexiconMatcher(nlp, name, model)
     matcher.path, matcher.scope, matcher.personal = path, check_scope(scope), personal
     matcher.min_confidence = check_probability("min_confidence", min_confidence)
     return matcher
@@ -49,7 +50,7 @@ def _reader(text: str, is_table: bool, model: Model, scope: str) -> TermReader:
     return TermReader(read_terms(text, is_table), model, scope)
 
 
-class LexiconMatcher(Component):
+class LexiconMatcher(Examining):
     path: str | None
     scope: str
     personal: bool
@@ -75,13 +76,12 @@ class LexiconMatcher(Component):
         if self.scope == "field":
             terms = self._listed().in_field(lattice, self.min_confidence)
         else:
-            terms = self._in_text(lattice)
+            terms = self._in_text(lattice, self.findings(doc).change_chances())
         claims = [(term.record["start"], term.record["end"]) for term in terms]
         set_matches(doc, "lexicon", "terms", terms, "TERM", claims)
         return doc
 
-    def _in_text(self, lattice: Lattice) -> list[Term]:
-        doubt = searcher_for(self.ocr_model).doubt(lattice)
+    def _in_text(self, lattice: Lattice, doubt: np.ndarray) -> list[Term]:
         terms = self._listed().in_text(lattice, doubt, self.min_confidence) if self.path else []
         if self.personal and (words := confident_words(lattice.text, doubt)):
             taken = {at for term in terms for at in range(term.record["start"], term.record["end"])}

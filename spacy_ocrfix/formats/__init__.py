@@ -9,8 +9,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import MALFORMED, OcrfixError, cause_of
 from ..lattice import Lattice
+from ..text.errors import MALFORMED, OcrfixError, cause_of
 from . import (
     abbyy,
     alto,

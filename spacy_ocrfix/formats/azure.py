@@ -6,8 +6,8 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Any
 
-from ..characters import fold
 from ..lattice import Box
+from ..text.characters import fold
 from .page import Page, at_place, box_of_points, score
 from .source import Source
 

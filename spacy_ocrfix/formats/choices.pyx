@@ -13,8 +13,9 @@ from libc.math cimport NAN, exp
 from libc.string cimport memchr, strlen, strncmp, strstr
 from libcpp.vector cimport vector
 
+from ..text.constants cimport TESSERACT_RATING
+
 cdef enum:
-    RATING = 5
     MOST_CHOICES = 999
 
 cdef const char* WORD = b"<span class='ocrx_word' id='"
@@ -175,7 +176,7 @@ cdef class _Scanner:
         return value
 
     cdef float _certainty(self) except -1:
-        return exp((self._percentage() - 100) / RATING)
+        return exp((self._percentage() - 100) / TESSERACT_RATING)
 
     cdef Box _box(self) except *:
         cdef Box box

@@ -6,8 +6,8 @@ import re
 import zlib
 from collections.abc import Iterator
 
-from ..errors import OcrfixError
 from ..lattice import Lattice
+from ..text.errors import OcrfixError
 from .source import MAX_FILE_BYTES, Source
 
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..characters import fold
-from ..errors import OcrfixError
 from ..lattice import UNKNOWN, Box
+from ..text.characters import fold
+from ..text.errors import OcrfixError
 from .geometry import union
 from .page import Page, at_place, box_of_points, score
 from .source import Source

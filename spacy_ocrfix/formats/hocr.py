@@ -9,8 +9,9 @@ from typing import Any
 
 from lxml import etree
 
-from ..errors import OcrfixError
 from ..lattice import UNKNOWN, Box
+from ..text.constants import TESSERACT_RATING
+from ..text.errors import OcrfixError
 from .geometry import is_tall, slice_box, union, words_into_lines
 from .page import Page, box_of, score
 from .source import Source
@@ -20,7 +21,6 @@ FEW_LINES = 8  # that may each be one word by chance
 _LINES = {"ocr_line", "ocr_header", "ocr_caption", "ocr_textfloat", "ocrx_line"}
 _QUOTED = re.compile(r'"[^"]*"')
 _CHARACTER = re.compile(r"x_bboxes (\d{1,6}) (\d{1,6}) (\d{1,6}) (\d{1,6}); x_conf (\S+)")
-_RATING = 5  # Tesseract writes 100 - 5 * cost
 _STRAY_CANDIDATE = re.compile(r"(?<=>)[<&](?=</span>)")
 
 Candidates = list[tuple[str, float]]
@@ -108,7 +108,9 @@ def _box(properties: dict[str, list[str]], name: str) -> Box | None:
 
 def _certainty(rating: str) -> float:
     value = float(rating)
-    return math.exp(((value if 0 <= value <= 100 else 100 * score(rating, 100)) - 100) / _RATING)
+    return math.exp(
+        ((value if 0 <= value <= 100 else 100 * score(rating, 100)) - 100) / TESSERACT_RATING
+    )
 
 
 def _add_word(page: Page, word: Any, vertical: bool) -> None:

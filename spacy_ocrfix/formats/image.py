@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import OcrfixError
 from ..lattice import Lattice, Layout, Line
+from ..text.errors import OcrfixError
 from .geometry import find_blocks_and_ruby, is_tall, lines_in_order, union
 from .page import box_of
 from .source import Source

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..characters import compose_voicing
-from ..errors import MALFORMED, OcrfixError, cause_of
 from ..lattice import UNKNOWN, Lattice, Layout, Line, Segment, code_points
+from ..text.characters import compose_voicing
+from ..text.errors import MALFORMED, OcrfixError, cause_of
 from .geometry import find_blocks_and_ruby, is_tall
 from .page import box_of, score
 from .source import MAX_CANDIDATES, Source, check_nesting

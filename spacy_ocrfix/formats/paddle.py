@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..characters import fold
-from ..errors import OcrfixError
+from ..text.characters import fold
+from ..text.errors import OcrfixError
 from .page import Fragment, Page, at_place, box_of_points, score
 from .source import Source, parse_json
 

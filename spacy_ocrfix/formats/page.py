@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..characters import JAPANESE, compose_voicing
-from ..errors import MALFORMED, OcrfixError, cause_of
 from ..lattice import UNKNOWN, Box, Lattice, Layout, Line, Segment
+from ..text.characters import JAPANESE, compose_voicing
+from ..text.errors import MALFORMED, OcrfixError, cause_of
 from .geometry import (
     find_blocks_and_ruby,
     is_tall,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ..characters import fold
 from ..lattice import UNKNOWN, Box
+from ..text.characters import fold
 from .page import Page, box_of, score
 from .source import Source
 from .xml import at_line

@@ -15,8 +15,8 @@ from typing import Any
 
 from lxml import etree
 
-from ..decoding import decode
-from ..errors import OcrfixError, cause_of
+from ..text.decoding import decode
+from ..text.errors import OcrfixError, cause_of
 
 MAX_FILE_BYTES = 2**30
 MAX_LINE_CHARACTERS = 4_000_000

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..characters import compose_voicing
-from ..decoding import decode_exactly
-from ..edits import Edit, apply_edits
-from ..errors import OcrfixError
 from ..lattice import Lattice
+from ..text.characters import compose_voicing
+from ..text.decoding import decode_exactly
+from ..text.edits import Edit, apply_edits
+from ..text.errors import OcrfixError
 from .source import Source
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")

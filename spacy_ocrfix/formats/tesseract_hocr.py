@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import MALFORMED
 from ..lattice import UNKNOWN, Lattice
+from ..text.errors import MALFORMED
 from . import hocr
 from .choices import Unusual, lift_words
 from .geometry import slice_box

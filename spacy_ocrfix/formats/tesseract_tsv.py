@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ..errors import OcrfixError
+from ..text.errors import OcrfixError
 from .page import Page, at_place, score, sized_box
 from .source import Source
 

@@ -9,7 +9,7 @@ from typing import Any
 from lxml import etree
 from rapidfuzz.distance import Levenshtein
 
-from ..edits import Edit, pieces_after
+from ..text.edits import Edit, pieces_after
 from .page import Page, Slot, at_place
 from .source import Source
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import OcrfixError
 from ..models.dictionary import unidic
+from ..text.errors import OcrfixError
 from .classes import WordClasses
 from .notation import Category, Characters, Grammar, Symbol
 

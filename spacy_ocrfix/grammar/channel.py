@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..errors import OcrfixError
 from ..lattice import Lattice
+from ..text.errors import OcrfixError
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import OcrfixError
 from ..lattice import Lattice
+from ..text.errors import OcrfixError
 from .channel import as_graph
 from .notation import Category, Characters, Grammar, Rule, Symbol
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-from ..errors import OcrfixError
 from ..lattice import Lattice
+from ..text.errors import OcrfixError
 from .channel import Channel, as_graph
 from .chart import Chart
 from .cyk import shortest_length

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..characters import LOOK_ALIKES, fold
-from ..edits import Edit
-from ..errors import OcrfixError
 from ..lattice import Lattice
+from ..text.characters import LOOK_ALIKES, fold
+from ..text.edits import Edit
+from ..text.errors import OcrfixError
 from .channel import Channel, Edge, Graph
 from .chart import Chart
 from .cyk import shortest_length

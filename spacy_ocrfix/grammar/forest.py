@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import count, product
 from typing import Any, NamedTuple
 
-from ..errors import OcrfixError
+from ..text.errors import OcrfixError
 
 
 class Leaf(NamedTuple):

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from ..decoding import read_text
-from ..errors import OcrfixError, naming
+from ..text.decoding import read_text
+from ..text.errors import OcrfixError, naming
 
 _NAME = r"[^\W\d][\w-]*"
 _RULE = re.compile(rf"({_NAME})\s*->(.*)", re.S)

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..characters import UNREADABLE
 from ..models.dictionary import dictionary_form, unidic
+from ..text.characters import UNREADABLE
 from .channel import Channel, Graph
 from .classes import WordClasses
 from .forest import Leaf

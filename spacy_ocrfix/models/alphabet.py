@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..characters import UNREADABLE, fold
 from ..lattice import code_points
+from ..text.characters import UNREADABLE, fold
+from ..text.constants import UNKNOWN, WILDCARD
 
-NOTHING, BREAK, UNKNOWN, WILDCARD = range(4)
 RESERVED = "\0\n\1" + UNREADABLE
 
 

@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
 
-from ..errors import OcrfixError
+from ..text.errors import OcrfixError
 from .cloze import ClozeModel
 from .language import LanguageModel
-from .migration import networks_from_version_1
+from .migration import first_costs, named_networks
 from .misreading import ErrorModel
 from .network import Network
 from .storage import load_arrays, read_prefix, save_arrays
 
 SHIPPED = Path(__file__).parents[1] / "data"
 FILES = ("language.bin", "cloze.bin", "errors.bin", "networks.bin")
-_KIND, _VERSION = "networks", 2
+_KIND, _VERSION = "networks", 3
 _NAMES = ("doubt", "weights", "judge", "suspicion")
+Costs = dict[str, dict[str, float]]  # for each table, its weights by name
 
 
 @dataclass
@@ -30,23 +31,30 @@ class Networks:
     judge: Network  # all the evidence on an edit → whether it helps, does nothing or harms
     suspicion: Network  # all the evidence on a position → whether it was misread
     sharpness: float  # the language model's weight
+    costs: Costs = field(default_factory=first_costs)  # of addresses and terms
 
     @classmethod
     def blank(cls) -> Networks:
-        return cls(sharpness=1.0, **{name: Network([], []) for name in _NAMES})
+        return cls(Network([], []), Network([], []), Network([], []), Network([], []), 1.0)
 
     @classmethod
     def load(cls, path: Path) -> Networks:
         arrays, meta = load_arrays(path, _KIND, _VERSION)
-        if meta["version"] == 1:
-            arrays = networks_from_version_1(arrays)
-        return cls(
-            sharpness=meta["sharpness"], **{n: Network.from_arrays(arrays, n) for n in _NAMES}
-        )
+        names = meta.get("names", {})
+        if meta["version"] < _VERSION:
+            arrays, names = named_networks(arrays, meta["version"])
+        networks = {name: Network.from_arrays(arrays, name, names[name]) for name in _NAMES}
+        costs = meta.get("costs") or first_costs()
+        return cls(sharpness=meta["sharpness"], costs=costs, **networks)
 
     def save(self, path: Path) -> None:
-        arrays = {k: v for name in _NAMES for k, v in getattr(self, name).to_arrays(name).items()}
-        save_arrays(path, _KIND, _VERSION, arrays, {"sharpness": self.sharpness})
+        arrays, names = dict[str, Any](), {}
+        for name in _NAMES:
+            network = getattr(self, name)
+            arrays |= network.to_arrays(name)
+            names[name] = {"inputs": network.inputs, "outputs": network.outputs}
+        meta = {"sharpness": self.sharpness, "names": names, "costs": self.costs}
+        save_arrays(path, _KIND, _VERSION, arrays, meta)
 
 
 @dataclass(eq=False)

@@ -10,13 +10,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..characters import fold
-from ..errors import OcrfixError
-from .alphabet import NOTHING, UNKNOWN, Alphabet
+from ..text.characters import fold
+from ..text.constants import NOTHING, UNKNOWN
+from ..text.errors import OcrfixError
+from .alphabet import Alphabet
 from .storage import load_arrays, save_arrays
 from .trie import QUANTISATION, Trie
 
@@ -48,6 +49,9 @@ class LanguageModel:
     def load(cls, path: Path) -> LanguageModel:
         arrays, meta = load_arrays(path, _KIND, _VERSION)
         return cls(meta["characters"], arrays)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LanguageModel, (self.alphabet.characters, self.arrays)
 
     def save(self, path: Path) -> None:
         save_arrays(path, _KIND, _VERSION, self.arrays, {"characters": self.alphabet.characters})

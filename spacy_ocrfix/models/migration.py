@@ -1,28 +1,43 @@
-"""Brings the networks of earlier releases up to today's inputs, to which they give no weight."""
+"""What networks.bin lacked in versions 1 and 2: the inputs' names, and the costs of terms."""
 
 from __future__ import annotations
 
+import json
+from pathlib import Path
+
 import numpy as np
 
-# Version 1 has 140 signs, 6 more columns for a slot, 41 traits, and 51 more columns for an edit.
-# By network: before which of its inputs new ones stand, and how many.
-_ADDED_IN_2 = {
-    "doubt": {140: 7},
-    "weights": {140: 7},
-    "judge": {140: 7, 187: 4, 238: 15},
-    "suspicion": {140: 7},
-}
-# Of the new traits, the first is a kind of edit that version 1 never makes.
-_NEW_TRAIT_WEIGHTS = np.array([-30, 0, 0, 0], np.float32)
+Names = dict[str, dict[str, list[str]]]
+# Version 1 has no weight for a doubled mark, which is a kind of edit that it never makes.
+_NEVER_MADE, _NEVER_WEIGHT = "is_double", -30
 
 
-def networks_from_version_1(stored: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def first_costs() -> dict[str, dict[str, float]]:
+    """The costs that went with those versions. A new fit also starts from them."""
+    return json.loads(Path(__file__).with_name("first_costs.json").read_bytes())
+
+
+def named_networks(
+    stored: dict[str, np.ndarray], version: int
+) -> tuple[dict[str, np.ndarray], Names]:
+    groups: dict[str, list[str]] = {}
+    for row in Path(__file__).with_name("unnamed_inputs.tsv").read_text("utf-8").splitlines()[1:]:
+        group, since, names = row.split("\t")
+        groups.setdefault(group, []).extend(names.split() if int(since) <= version else ())
+    signs, traits = groups["signs"], groups["traits"]
+    inputs = {
+        "doubt": signs,
+        "weights": signs + groups["slot"],
+        "judge": signs + groups["slot"] + traits + groups["edit"],
+        "suspicion": signs + groups["position"],
+    }
     arrays = dict(stored)
-    for name, added in _ADDED_IN_2.items():
-        places = np.repeat(list(added), list(added.values()))
-        arrays[f"{name}.weight0"] = np.insert(stored[f"{name}.weight0"], places, 0, axis=0)
-    last = max(name for name in stored if name.startswith("weights.weight"))
-    arrays[last] = np.pad(arrays[last], [(0, 0), (0, len(_NEW_TRAIT_WEIGHTS))])
-    bias = last.replace(".weight", ".bias")
-    arrays[bias] = np.append(stored[bias], _NEW_TRAIT_WEIGHTS)
-    return arrays
+    if _NEVER_MADE not in traits:
+        last = max(name for name in stored if name.startswith("weights.weight"))
+        bias = last.replace(".weight", ".bias")
+        arrays[last] = np.pad(stored[last], [(0, 0), (0, 1)])
+        arrays[bias], traits = np.append(stored[bias], _NEVER_WEIGHT), [*traits, _NEVER_MADE]
+    return arrays, {
+        name: {"inputs": own, "outputs": traits if name == "weights" else []}
+        for name, own in inputs.items()
+    }

@@ -13,15 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..characters import kin_pairs, older_forms, script_table
-from .alphabet import NOTHING, UNKNOWN, WILDCARD, Alphabet
+from ..text.characters import kin_pairs, older_forms, script_table
+from ..text.constants import DENSE, ENGINES, NOTHING, STEPS, UNKNOWN, WILDCARD
+from .alphabet import Alphabet
 from .dense import Dense
 from .network import log_odds
 from .storage import load_arrays, save_arrays
 
-ENGINES = 2
-DENSE = 4096  # only the commonest characters are proposed with no count or engine to name them
-STEPS = 8  # quantised likeness has this many steps to the nat
 _KIND, _VERSION = "error model", 1
 _PSEUDO_COUNT = 12  # how many misreadings of a character the glyphs' word is worth
 

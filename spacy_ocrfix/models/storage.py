@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import OcrfixError
+from ..text.errors import OcrfixError
 
 _MARK = b"OCRFIX\r\n"
 _PREFIX = struct.Struct("<8sII")

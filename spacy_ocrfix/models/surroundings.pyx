@@ -7,7 +7,7 @@ import numpy as np
 from libc.stdint cimport int32_t, uint16_t
 from libc.string cimport memcpy
 
-from .trie cimport BREAK, UNKNOWN
+from ..text.constants cimport BREAK, UNKNOWN
 
 
 def surroundings(

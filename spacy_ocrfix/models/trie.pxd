@@ -1,6 +1,7 @@
 # The n-gram trie's scoring call, inlined into the searches. language.py describes the arrays.
 from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
+from ..text.constants cimport UNKNOWN, WILDCARD
 from .native cimport prefetch
 
 cdef extern from *:
@@ -14,10 +15,6 @@ cdef extern from *:
     const int BACKOFF_ZERO "OCRFIX_BACKOFF_ZERO"
 
 cdef enum:
-    NOTHING = 0
-    BREAK = 1
-    UNKNOWN = 2
-    WILDCARD = 3
     MAX_CONTEXT = 4
     MAPPED = 4096  # the commonest characters, whose bigrams are found without a search
 

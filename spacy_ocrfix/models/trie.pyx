@@ -4,6 +4,8 @@
 
 import numpy as np
 
+from ..text.constants cimport BREAK, NOTHING
+
 QUANTISATION = (round(COST_STEP, 6), round(BACKOFF_STEP, 6), BACKOFF_ZERO)
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from spacy.tokens import Doc
 
-from ..edits import Edit, apply_edits
 from ..formats.source import Source
+from ..text.edits import Edit, apply_edits
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # users' text must not drive the terminal
 

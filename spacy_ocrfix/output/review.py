@@ -14,12 +14,12 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from ..errors import OcrfixError
 from ..extensions import stored
 from ..formats import image
 from ..formats.jsonl import to_record
 from ..formats.source import Source
 from ..lattice import Lattice, Layout
+from ..text.errors import OcrfixError
 from .records import line_of
 
 _LINE_HEIGHT = 56

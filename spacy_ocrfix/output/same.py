@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from spacy.tokens import Doc
 
-from ..edits import apply_edits
-from ..errors import OcrfixError
 from ..formats import alto, format_of, hocr, ndlocr, pagexml, table, xml
 from ..formats.source import Source
+from ..text.edits import apply_edits
+from ..text.errors import OcrfixError
 
 _XML = {"hocr": hocr.pages, "alto": alto.pages, "page": pagexml.pages, "ndlocr": ndlocr.pages}
 

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from ..errors import OcrfixError
 from ..formats.source import Source
+from ..text.errors import OcrfixError
 from .summary import Summary
 
 FORMAT_VERSION = 1

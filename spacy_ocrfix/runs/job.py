@@ -15,11 +15,11 @@ from thinc.api import Config
 
 from .. import __version__
 from ..components.base import Component
-from ..errors import OcrfixError
 from ..formats import read_source
 from ..formats.source import Source
 from ..output import WRITERS
 from ..pipeline import MAX_LENGTH, make_doc
+from ..text.errors import OcrfixError
 from .summary import Summary
 
 _MOST_LEXEMES = 150_000

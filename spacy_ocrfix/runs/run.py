@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from ..errors import OcrfixError
 from ..formats.source import Source
 from ..output import WRITERS
+from ..text.errors import OcrfixError
 from .folder import OutputFolder, stamp_of
 from .job import Job, Outcome
 from .summary import Summary

@@ -18,8 +18,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ..errors import OcrfixError
 from ..formats.source import Source
+from ..text.errors import OcrfixError
 from .job import Job, Outcome
 from .summary import Summary
 

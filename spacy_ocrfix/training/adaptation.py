@@ -8,23 +8,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..characters import fold
-from ..edits import apply_edits
-from ..errors import OcrfixError
+from ..correction.decision import accepted, decide
+from ..correction.judge import HELPFUL
+from ..correction.steps import Study, examine
+from ..correction.suspicion import misread_chances
+from ..correction.toolkit import Toolkit
 from ..lattice import Lattice
-from ..models.alphabet import BREAK, NOTHING, UNKNOWN, WILDCARD
 from ..models.bundle import Model
 from ..models.language import LanguageModel
-from ..search.decide import accepted, decide
-from ..search.judge import HELPFUL, Judge, Judged, judge_for
+from ..text.characters import fold
+from ..text.constants import BREAK, NOTHING, UNKNOWN, WILDCARD
+from ..text.edits import apply_edits
+from ..text.errors import OcrfixError
 from .corpus import Part
+from .curriculum import curriculum
+from .error_models import FOLDS, fold_of, tally_pairs
+from .judging import train_judging
 from .misreading import Tally, with_counts
-from .networks import Report, train_networks
 from .ngrams import build_language_model, mix_language_models
-from .pairs import Pair
-from .recipe import FEWEST_PAGES, FOLDS, fold_of, lessons_by_fold, tally_pairs
+from .pairs import FEWEST_PAIRS, Pair
+from .proposing import train_proposing
+from .stages import Report
 
 _PAIR_WEIGHT = 3.0  # of a user's count against one of the model's own
+_EFFORT = 0.6
 _ADDED_BYTES = 8_000_000
 _SHARES = np.linspace(0, 0.6, 25)
 _HELD_OUT = 8  # one part in so many chooses the share
@@ -42,14 +49,15 @@ def adapt_to_pairs(model: Model, pairs: Sequence[Pair], report: Report) -> Model
         for number in range(FOLDS)
     ]
     adapted = with_counts(errors, sum(tallies, Tally()), _PAIR_WEIGHT)
-    if len(pairs) < FEWEST_PAGES or sum(len(pair.truth) for pair in pairs) < 100 * FEWEST_PAGES:
+    if len(pairs) < FEWEST_PAIRS or sum(len(pair.truth) for pair in pairs) < 100 * FEWEST_PAIRS:
         return replace(model, errors=adapted, folder=None)
     folds = [
         with_counts(errors, sum(tallies[:n] + tallies[n + 1 :], Tally()), _PAIR_WEIGHT)
         for n in range(FOLDS)
     ]
-    cases = lessons_by_fold(model.language, model.cloze, folds, pairs, [], model.networks)
-    networks = train_networks(cases, model.networks, 0.6, report)
+    report("Tuning the networks")
+    cases = curriculum(model, folds, pairs, {})
+    networks = train_judging(cases, train_proposing(cases, model.networks, _EFFORT), _EFFORT)
     return replace(model, errors=adapted, networks=networks, folder=None)
 
 
@@ -92,10 +100,11 @@ def _mixed(base: LanguageModel, pieces: Sequence[str], report: Report) -> Langua
 def adapt_to_corpus(model: Model, lattices: Iterable[Lattice], report: Report) -> Model:
     """Learn words and confusions from what is read, or mended, with confidence."""
     report("Reading the corpus")
-    judge, texts, tally, size = judge_for(model, None, True), [], Tally(), 0
+    toolkit, texts, tally, size = Toolkit(model), [], Tally(), 0
     for lattice in lattices:
-        texts.append("".join(_confident_text(judge, judged) for judged in judge.judge(lattice)))
-        mended = apply_edits(lattice.text, decide(judge, lattice, _SURE_EDIT).edits)
+        findings = examine(lattice, toolkit)
+        texts.append("".join(_confident_text(study, toolkit) for study in findings.studies))
+        mended = apply_edits(lattice.text, decide(findings, _SURE_EDIT).edits)
         tally.add(_tally([Pair(lattice, mended)], model))
         if (size := size + len(lattice.text)) > _MOST_CHARACTERS:
             break
@@ -117,16 +126,18 @@ def _as_read(tally: Tally) -> Counter[tuple[int, int]]:
     return read
 
 
-def _confident_text(judge: Judge, judged: Judged) -> str:
+def _confident_text(study: Study, toolkit: Toolkit) -> str:
     """The corrected passage, with the unknown character wherever doubt remains."""
-    draft = judged.draft
-    held = np.zeros((len(draft.doubt), 2), np.uint16)
-    held[1::2, 0] = np.where(judge.suspicion(judged) < _SURE_READING, draft.passage.read, UNKNOWN)
-    held[::2, 0] = np.where(draft.keeps[::2] < 0.5, UNKNOWN, NOTHING)
-    sure = accepted(judged, 0.5) & (judged.verdicts[:, HELPFUL] >= _SURE_EDIT)
-    arcs = draft.contenders.arcs[sure]
+    search = study.search
+    held = np.zeros((len(search.keeps), 2), np.uint16)
+    held[1::2, 0] = np.where(
+        misread_chances(study, toolkit) < _SURE_READING, study.passage.read, UNKNOWN
+    )
+    held[::2, 0] = np.where(search.keeps[::2] < 0.5, UNKNOWN, NOTHING)
+    sure = accepted(study, 0.5) & (study.verdicts[:, HELPFUL] >= _SURE_EDIT)
+    arcs = search.contenders.arcs[sure]
     held[arcs[:, 1]] = NOTHING
     held[arcs[:, 0]] = arcs[:, 2:]
-    held[-1, 0] = BREAK if draft.passage.read[-1] == BREAK else UNKNOWN
+    held[-1, 0] = BREAK if study.passage.read[-1] == BREAK else UNKNOWN
     held[held == WILDCARD] = UNKNOWN
-    return judge.model.errors.alphabet.decode(held[held != NOTHING])
+    return toolkit.model.errors.alphabet.decode(held[held != NOTHING])

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from ..characters import fold
+from ..correction.passage.passage import Passage
 from ..measures import differing_runs
-from ..models.alphabet import BREAK, NOTHING, Alphabet
+from ..models.alphabet import Alphabet
 from ..models.misreading import ErrorModel
-from ..search.passage import Passage
+from ..text.characters import fold
+from ..text.constants import BREAK, NOTHING
 
 _LONGEST_RUN = 12  # a longer run of errors is not worth aligning by likeness
 _REACH = 16  # slots on each side within which an edit's worth is judged

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from thinc.api import Adam, NumpyOps
 
-from ..models.alphabet import NOTHING, UNKNOWN, WILDCARD, Alphabet
+from ..models.alphabet import Alphabet
 from ..models.cloze import TOPIC_REACH, Block, ClozeModel
 from ..models.network import softmax
+from ..text.constants import NOTHING, UNKNOWN, WILDCARD
 from .corpus import Part
 
 _VOCABULARY, _REACH, _EMBEDDING, _TOPIC, _GATED, _QUERY = 4096, 5, 56, 64, 256, 160

@@ -1,15 +1,19 @@
-"""Gradient descent for the small networks."""
+"""Gradient descent for the small networks.
+
+The optimiser is thinc's. Its layers are not used, because a step through them takes twice as long.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from thinc.api import Adam
 
-from ..models.network import Network
+from ..models.network import Network, sigmoid
 
 # From a batch's outputs and the indexes of its rows, the loss's gradient by those outputs.
 Gradient = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -22,6 +26,17 @@ def untrained(sizes: Sequence[int], rng: np.random.Generator) -> Network:
     return Network(weights, [np.zeros(size, np.float32) for size in sizes[1:]])
 
 
+def activations(network: Network, rows: np.ndarray) -> list[np.ndarray]:
+    """The input and each layer's output."""
+    layers = [np.ascontiguousarray(rows, np.float32)]
+    for weight, bias in zip(network.weights, network.biases, strict=True):
+        if len(layers) > 1:
+            np.maximum(layers[-1], 0, out=layers[-1])
+        layers.append(layers[-1] @ weight)
+        layers[-1] += bias
+    return layers
+
+
 def new_optimizer(decay: float) -> Any:
     return Adam(0.0, beta2=0.995, L2=decay, grad_clip=0, use_averages=False)
 
@@ -29,7 +44,7 @@ def new_optimizer(decay: float) -> Any:
 def descend(
     network: Network, layers: list[np.ndarray], by_output: np.ndarray, optimizer: Any
 ) -> None:
-    """One step, given `network.activations` and the gradient by the last of them."""
+    """One step, given the `activations` and the gradient by the last of them."""
     by_output = np.ascontiguousarray(by_output, np.float32)
     for depth in reversed(range(len(network.weights))):
         by_weight, by_bias = layers[depth].T @ by_output, by_output.sum(axis=0)
@@ -41,25 +56,47 @@ def descend(
 
 
 def fit(
-    start: Network | Sequence[int], rows: np.ndarray, gradient: Gradient, epochs: int
+    start: Network,
+    sizes: Sequence[int],
+    inputs: Sequence[str],
+    rows: np.ndarray,
+    gradient: Gradient,
+    epochs: int,
 ) -> Network:
-    """Train a new network with these layer sizes, or go gently on from a trained one."""
+    """Go gently on from `start`, or if that is blank train a network with these layer sizes."""
     rng = np.random.default_rng(0)
     sample = rows[:: len(rows) // 100_000 + 1].astype(np.float32)
     mean, scale = sample.mean(axis=0), sample.std(axis=0).clip(0.25)
-    if isinstance(start, Network):
+    if start.weights:
         network, rate, decay = _rescaled(start, scale, mean), 2e-4, 0.0
     else:
-        network, rate, decay = untrained([rows.shape[1], *start], rng), 3e-3, 0.1
+        network, rate, decay = untrained([rows.shape[1], *sizes], rng), 3e-3, 0.1
     optimizer = new_optimizer(decay)
     batches = -(-len(rows) // _BATCH)
     for epoch in range(epochs):
         for number, batch in enumerate(np.array_split(rng.permutation(len(rows)), batches)):
             progress = (epoch + (number + 0.5) / batches) / epochs
             optimizer.learn_rate = rate * min(progress * 30, 1 - progress)
-            layers = network.activations((rows[batch] - mean) / scale)
+            layers = activations(network, (rows[batch] - mean) / scale)
             descend(network, layers, gradient(layers[-1], batch), optimizer)
-    return _rescaled(network, 1 / scale, -mean / scale)
+    return replace(_rescaled(network, 1 / scale, -mean / scale), inputs=inputs, typical=mean)
+
+
+def fit_odds(
+    start: Network, sizes: Sequence[int], inputs: Sequence[str], parts: list[tuple], epochs: int
+) -> Network:
+    """Each part has rows, their labels of 0 or 1, and their weights. The list is emptied."""
+    rows, labels, weights = map(np.concatenate, zip(*parts, strict=True))
+    parts.clear()
+
+    def gradient(outputs: np.ndarray, batch: np.ndarray) -> np.ndarray:
+        return (sigmoid(outputs) - labels[batch]) * weights[batch, None]
+
+    return fit(start, sizes, inputs, rows, gradient, epochs)
+
+
+def epochs_of(usual: int, effort: float) -> int:
+    return max(round(usual * effort), 1)
 
 
 def _rescaled(network: Network, scale: np.ndarray, shift: np.ndarray) -> Network:

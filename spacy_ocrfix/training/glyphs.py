@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..characters import Script, script_table
-from ..errors import OcrfixError
-from ..models.alphabet import WILDCARD
+from ..text.characters import script_table
+from ..text.constants import WILDCARD, Script
+from ..text.errors import OcrfixError
 
 _EM, _GRID, _DIRECTIONS, _COMPONENTS = 36, 6, 8, 160
 _COMMON = 3000  # characters that are tried as wholes and as halves of a split

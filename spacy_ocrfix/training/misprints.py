@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator, Sequence
 from random import Random
 
-from ..characters import UNREADABLE, Kin, kin_pairs
 from ..lattice import UNKNOWN, Lattice, Line, Segment
-from ..models.alphabet import WILDCARD
 from ..models.misreading import ErrorModel
+from ..text.characters import UNREADABLE, kin_pairs
+from ..text.constants import WILDCARD, Kin
 from .lessons import Lesson
 
 _PAGE = 450

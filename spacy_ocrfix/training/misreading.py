@@ -13,15 +13,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..models.alphabet import BREAK, NOTHING, UNKNOWN, WILDCARD
-from ..models.misreading import ENGINES, ErrorModel
-from ..search.passage import Passage
+from ..correction.passage.passage import Passage
+from ..models.misreading import ErrorModel
+from ..text.constants import BREAK, ENGINES, NOTHING, UNKNOWN, WILDCARD
 from .alignment import Answer
-from .fitting import descend, new_optimizer, untrained
+from .fitting import activations, descend, new_optimizer, untrained
 
 _RANK, _HIDDEN, _BATCH = 62, 384, 512
 _SHRINKAGE = 40.0  # of each character's own correction
-_OFFER_WEIGHT = 0.25  # of the engine's other candidates, as evidence of likeness
+_CHOICE_WEIGHT = 0.25  # of the engine's other candidates, as evidence of likeness
 
 Splits = dict[tuple[int, int, int], float]
 
@@ -31,7 +31,7 @@ class Tally:
     """Counts by id. A key that starts with an engine has its column's number there."""
 
     pairs: Counter[tuple[int, int, int]] = field(default_factory=Counter)
-    offers: Counter[tuple[int, int]] = field(default_factory=Counter)
+    choices: Counter[tuple[int, int]] = field(default_factory=Counter)
     read: Counter[tuple[int, int]] = field(default_factory=Counter)
     printed: Counter[tuple[int, int]] = field(default_factory=Counter)
     splits: Counter[tuple[int, int, int]] = field(default_factory=Counter)
@@ -62,11 +62,11 @@ class Tally:
             changed[:-1] & changed[1:] & (lengths[1:-2:2] + lengths[3::2] == 1)
         ):
             self.splits[read[at], read[at + 1], printed[answer.starts[2 * at + 1]]] += 1
-        slots = np.repeat(np.arange(len(lengths)), np.diff(passage.offer_starts))
-        useful = (slots % 2 == 1) & (passage.offer_ids != truths[slots]) & (weights[slots] > 0.5)
-        useful &= (passage.offer_ids != NOTHING) & (passage.offer_ids != passage.read[slots // 2])
-        self.offers.update(
-            zip(passage.offer_ids[useful].tolist(), truths[slots[useful]].tolist(), strict=True)
+        slots = np.repeat(np.arange(len(lengths)), np.diff(passage.choice_starts))
+        useful = (slots % 2 == 1) & (passage.choice_ids != truths[slots]) & (weights[slots] > 0.5)
+        useful &= (passage.choice_ids != NOTHING) & (passage.choice_ids != passage.read[slots // 2])
+        self.choices.update(
+            zip(passage.choice_ids[useful].tolist(), truths[slots[useful]].tolist(), strict=True)
         )
 
 
@@ -130,9 +130,9 @@ def _fit_likeness(
     for (_, source, target), count in tally.pairs.items():
         if target < printable:
             counts[source, target] += count
-    for (source, target), count in tally.offers.items():
+    for (source, target), count in tally.choices.items():
         if target < printable:
-            counts[source, target] += _OFFER_WEIGHT * count**0.7
+            counts[source, target] += _CHOICE_WEIGHT * count**0.7
     counts[:, : WILDCARD + 1] = counts[BREAK : WILDCARD + 1] = 0
     prior = 3e4 * np.exp(-frequency_costs)
     for (_, label), count in tally.printed.items():
@@ -163,7 +163,7 @@ def _fit_likeness(
             progress = (epoch + (number + 0.5) / batches) / epochs
             optimizer.learn_rate = 0.006 * min(progress * 15, 1 - progress)
             noisy = inputs + 0.35 * rng.standard_normal(inputs.shape, np.float32)
-            layers = network.activations(noisy)
+            layers = activations(network, noisy)
             vectors = layers[-1] + own
             by_score = log_ratios(vectors, rows)[0]
             by_score *= counts[rows].sum(axis=1, keepdims=True)

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.alphabet import BREAK, WILDCARD, Alphabet
+from ..models.alphabet import Alphabet
 from ..models.language import BASE, ORDER, LanguageModel, Ngrams, spell
+from ..text.constants import BREAK, WILDCARD
 from .corpus import Part
 
 _NGRAM_BYTES, _CONTEXT_BYTES = 3.25, 4

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..decoding import read_text
-from ..errors import OcrfixError
 from ..formats import TRUTH_SUFFIX, image, read_lattices
 from ..lattice import Lattice
+from ..text.decoding import read_text
+from ..text.errors import OcrfixError
+
+FEWEST_PAIRS = 12  # that the networks can learn from
 
 
 class Pair(NamedTuple):

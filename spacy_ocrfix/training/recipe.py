@@ -1,143 +1,92 @@
-"""Builds a whole model from a corpus and pages."""
+"""Builds a whole model, as stages that are skipped when nothing that they rest on has changed."""
 
 from __future__ import annotations
 
-import zlib
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
-from random import Random
 
-from ..characters import chinese_forms, fold, older_forms
-from ..errors import OcrfixError
-from ..models.alphabet import Alphabet
 from ..models.bundle import Model, Networks
-from ..models.cloze import ClozeModel
-from ..models.language import LanguageModel
-from ..models.misreading import ENGINES, ErrorModel
-from ..search.draft import Drafter
-from ..search.passage import read_passages
-from ..search.tidy import tidy
-from .alignment import align
-from .cloze import CHARACTERS_A_STEP, train_cloze_model
-from .corpus import Corpus, character_set, choose_alphabet
-from .glyphs import draw, glyph_features, split_glyphs
-from .lessons import views
-from .misprints import Misprinter
-from .misreading import Tally, build_error_model
-from .networks import Case, Report, cases_of, train_networks
-from .ngrams import build_language_model
-from .pairs import Pair
-
-LANGUAGE_BYTES = 39_400_000
-FOLDS = 3
-_CLOZE_STEPS = 9000
-_LIKENESS_EPOCHS = 25
-_LONGEST_LESSON = 6000  # of a held-out document
-FEWEST_PAGES = 12
+from ..text.errors import OcrfixError
+from .cases import Case
+from .costs import fit_addresses, fit_names, fit_terms
+from .curriculum import curriculum
+from .error_models import build_error_models
+from .glyphs import draw
+from .judging import train_judging
+from .language_stages import language_stages
+from .pairs import FEWEST_PAIRS, Pair, read_pairs
+from .proposing import train_proposing
+from .stages import Work
 
 
-def build_model(
-    corpus: Corpus,
-    pairs: Sequence[Pair],
-    confusions: Sequence[Pair],
-    fonts: Sequence[Path],
-    effort: float,
-    report: Report,
-) -> Model:
-    """`confusions` are pages for the error model alone, whose text the corpus may hold."""
-    check_enough(pairs)
-    draw("字", fonts[0])  # a bad font should not come to light after an hour
-    report("Counting n-grams")
-    language = build_language_model(corpus.parts, choose_alphabet(corpus.parts), LANGUAGE_BYTES)
-    report("Training the cloze model")
-    size = sum(len(part.text) for part in corpus.parts)
-    steps = min(_CLOZE_STEPS, 4 * size // CHARACTERS_A_STEP)
-    cloze = train_cloze_model(corpus.parts, language.alphabet, round(steps * effort) + 1)
-    report("Learning what looks alike")
-    errors, *folds = build_error_models(language, pairs, confusions, fonts, effort)
-    cases = lessons_by_fold(language, cloze, folds, pairs, corpus.held_out)
-    return Model(language, cloze, errors, train_networks(cases, None, effort, report))
+def _training(names: str) -> list[str]:
+    return [f"training/{name}.py" for name in names.split()]
 
 
-def check_enough(pairs: Sequence[Pair]) -> None:
-    if len(pairs) < FEWEST_PAGES:
-        raise OcrfixError(f"{len(pairs)} pairs are too few to learn from: give {FEWEST_PAGES}")
+# The code that shapes each stage, besides that of the stages before it.
+_ERROR_CODE = _training("error_models misreading glyphs")
+_PROPOSING_CODE = [
+    *_training("proposing curriculum cases lessons misprints alignment fitting"),
+    *("text", "correction/passage", "correction/doubt", "correction/widen"),
+]
+_JUDGING_CODE = [*_PROPOSING_CODE, *_training("judging"), "correction", "grammar"]
+_COST_CODE = [*_training("costs"), "chartag"]
 
 
-def fold_of(pair: Pair) -> int:
-    """Two engines' readings of one page fall in the same fold."""
-    return zlib.crc32(fold(pair.truth).encode()) % FOLDS
+@dataclass
+class Sources:
+    corpus: Path
+    pages: Sequence[Path]
+    fonts: Sequence[Path]
+    weights: Mapping[str, float] = field(default_factory=dict)  # of the corpus's files
+    confusions: Sequence[
+        Path
+    ] = ()  # pages for the error model alone; the corpus may hold their text
+    addresses: Path | None = None
+    names: Sequence[Path] = ()
 
 
-def tally_pairs(
-    pairs: Iterable[Pair],
-    language: LanguageModel,
-    alphabet: Alphabet,
-    engines: Sequence[str],
-    errors: ErrorModel | None,
-) -> Tally:
-    """An engine that has no column of its own counts in all of them."""
-    tally = Tally()
-    for lattice, truth, _ in pairs:
-        passages = list(read_passages(lattice, tidy(lattice.text, language), alphabet, language))
-        named = lattice.engine in engines
-        columns = [engines.index(lattice.engine or "")] if named else range(ENGINES)
-        for passage, answer in zip(passages, align(passages, truth, alphabet, errors), strict=True):
-            tally.count(passage, answer, columns)
-    return tally
+def build_model(sources: Sources, effort: float, work: Work) -> Model:
+    draw("字", sources.fonts[0])  # bad input should not come to light after an hour
+    pairs = work.stage("pages", _read_all, sources.pages, code=_training("pairs"))
+    confusions = work.stage("confusions", _read_all, sources.confusions, code=_training("pairs"))
+    if (count := len(pairs.result)) < FEWEST_PAIRS:
+        raise OcrfixError(f"{count} pairs are too few to learn from: give {FEWEST_PAIRS}")
+    text = language_stages(work, sources.corpus, sources.weights, None, [], effort)
+    inputs = text.language, pairs, confusions, sources.fonts, effort
+    errors = work.stage("errors", build_error_models, *inputs, code=_ERROR_CODE)
+    bare = Model(text.language.result, text.cloze.result, errors.result[0], Networks.blank())
 
+    @cache
+    def cases() -> list[Case]:
+        return curriculum(bare, errors.result[1:], pairs.result, text.texts.result.held_out)
 
-def build_error_models(
-    language: LanguageModel,
-    pairs: Sequence[Pair],
-    confusions: Sequence[Pair],
-    fonts: Sequence[Path],
-    effort: float,
-) -> list[ErrorModel]:
-    """The model of all pages, and then one without each fold."""
-    printable = language.alphabet.characters
-    read = "".join(pair.lattice.candidate_text for pair in [*pairs, *confusions])
-    wanted = fold(
-        read + "".join([*chinese_forms(), *older_forms()]) + character_set("gb2312")[:4500]
+    proposing = work.stage(
+        "proposing",
+        lambda *_: train_proposing(cases(), bare.networks, effort),
+        *(text.language, text.cloze, errors, pairs, effort),
+        code=_PROPOSING_CODE,
     )
-    characters = printable + "".join(sorted(set(wanted) - set(printable) - {"\ufffd"}))
-    alphabet = Alphabet(characters)
-    named = Counter(pair.lattice.engine for pair in pairs if pair.lattice.engine)
-    engines = [engine for engine, _ in named.most_common(ENGINES)]
-    drawings = [draw(characters, font) for font in fonts]
-    glyphs, splits = glyph_features(drawings), split_glyphs(printable, drawings[0])
-    epochs = max(round(_LIKENESS_EPOCHS * effort), 1)
-
-    def build(tally: Tally, epochs: int) -> ErrorModel:
-        costs = language.frequency_costs
-        return build_error_model(characters, engines, tally, glyphs, costs, splits, epochs)
-
-    # A rough model tells which character stood for which in runs of unequal length.
-    rough = build(tally_pairs(pairs, language, alphabet, engines, None), epochs // 4 + 1)
-    groups = [confusions, *([p for p in pairs if fold_of(p) == n] for n in range(FOLDS))]
-    tallies = [tally_pairs(group, language, alphabet, engines, rough) for group in groups]
-    return [
-        build(sum((tally for n, tally in enumerate(tallies) if n != left_out), Tally()), epochs)
-        for left_out in (None, *range(1, FOLDS + 1))
-    ]
+    judging = work.stage(
+        "judging",
+        lambda start: train_judging(cases(), start, effort),
+        proposing,
+        code=_JUDGING_CODE,
+    )
+    model = replace(bare, networks=judging.result)
+    cases.cache_clear()
+    costs = dict(model.networks.costs)
+    for name, fit, given, basis in (
+        ("addresses", lambda path, *_: fit_addresses(model, path), sources.addresses, errors),
+        ("names", lambda paths, *_: fit_names(model, paths), sources.names, errors),
+        ("terms", lambda own, *_: fit_terms(model, own), pairs, proposing),
+    ):
+        if given:
+            costs |= work.stage(name, fit, given, basis, text.language, code=_COST_CODE).result
+    return replace(model, networks=replace(model.networks, costs=costs))
 
 
-def lessons_by_fold(
-    language: LanguageModel,
-    cloze: ClozeModel,
-    folds: Sequence[ErrorModel],
-    pairs: Sequence[Pair],
-    right_texts: Sequence[str],
-    networks: Networks | None = None,
-) -> list[Case]:
-    rng, cases = Random(0), []
-    for number, errors in enumerate(folds):
-        drafter = Drafter(Model(language, cloze, errors, networks or Networks.blank()))
-        own = [pair for pair in pairs if fold_of(pair) == number]
-        lessons = [lesson for pair in own for lesson in views(pair.lattice, pair.truth, rng)]
-        texts = [text[:_LONGEST_LESSON] for text in right_texts[number::FOLDS]]
-        texts += dict.fromkeys(pair.truth for pair in own)
-        lessons += Misprinter(folds[number - 1]).lessons(texts, rng)
-        cases += [case for lesson in lessons for case in cases_of(lesson, drafter)]
-    return cases
+def _read_all(paths: Sequence[Path]) -> list[Pair]:
+    return [pair for path in paths for pair in read_pairs(path)]

@@ -1,0 +1,55 @@
+"""The bases of the components that draw on the general corrector's findings."""
+
+from __future__ import annotations
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from ..correction.steps import Findings
+from ..correction.toolkit import Toolkit
+from ..extensions import lattice_of
+from ..text.errors import naming
+from .base import Component
+from .workspace import Setup
+
+
+class Examining(Component):
+    def setup(self) -> Setup:
+        """One with no grammar of its own goes along with the first that has one."""
+        for _, other in self.workspace.nlp.pipeline:
+            if isinstance(other, Parsing) and other.ocr_model is self.ocr_model:
+                other.toolkit()  # a bad grammar is named by its own component
+                return other.setup()
+        return Setup(self.ocr_model)
+
+    def findings(self, doc: Doc) -> Findings:
+        return self.workspace.findings(lattice_of(doc), self.setup())
+
+
+class Parsing(Examining):
+    def __init__(
+        self, nlp: Language, name: str, model: str | None, grammar: str | None, sentence_final: bool
+    ) -> None:
+        super().__init__(nlp, name, model)
+        self.grammar, self.sentence_final = grammar, sentence_final
+
+    def paths(self) -> list[str]:
+        return [self.grammar] if self.grammar else []
+
+    def prepare(self) -> None:
+        self.toolkit().widener(self.ocr_model.language)
+
+    def setup(self) -> Setup:
+        text = self.text_at(self.grammar) if self.grammar else None
+        return Setup(self.ocr_model, text, self.sentence_final)
+
+    def toolkit(self) -> Toolkit:
+        setup = self.setup()
+        if not self.grammar:
+            return self.workspace.toolkit(setup)
+        with naming(self.grammar):
+            return self.workspace.toolkit(setup)
+
+    def findings(self, doc: Doc) -> Findings:
+        self.toolkit()
+        return super().findings(doc)

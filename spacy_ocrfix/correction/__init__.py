@@ -1,0 +1,1 @@
+"""The general corrector: a folder for each step, and `steps.py`, which takes them in order."""

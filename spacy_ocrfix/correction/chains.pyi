@@ -1,0 +1,4 @@
+import numpy as np
+
+class Chains:
+    def __init__(self, labels: np.ndarray) -> None: ...

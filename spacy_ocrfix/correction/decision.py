@@ -1,0 +1,112 @@
+"""From the judge's verdicts to the edits made, those offered, other readings and bunsetsu."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..models.alphabet import Alphabet
+from ..text.constants import WILDCARD
+from ..text.edits import Edit, clash
+from .judge import HARMFUL, HELPFUL
+from .judge.speller import Speller
+from .parse.parser import Parser, with_code_points
+from .passage.passage import Passage
+from .search.paths import compatible, lay_arcs
+from .steps import Findings, Study
+from .widen.traits import TRAITS
+
+_BY_VOICING, _IN_WORD = TRAITS.index("kin_by_voicing"), TRAITS.index("in_word")
+LEAST_OFFERED = 0.05
+_HARM_SHARE = 0.25  # of the doubt that `min_confidence` tolerates, how much may be risk of harm
+_SURE_GUESS = 0.85
+
+
+@dataclass
+class Decision:
+    edits: list[Edit] = field(default_factory=list)
+    offers: list[Edit] = field(default_factory=list)
+    bunsetsu: list[tuple[int, int]] = field(default_factory=list)
+
+
+def decide(findings: Findings, min_confidence: float) -> Decision:
+    decision, alphabet = Decision(), findings.toolkit.model.errors.alphabet
+    tidied = findings.tidied
+    for edit in tidied:
+        (decision.edits if edit.confidence >= min_confidence else decision.offers).append(edit)
+    inside_tidied = {at for edit in tidied for at in range(edit.start + 1, edit.end)}
+    for study in findings.studies:
+        passage, arcs = study.passage, study.search.contenders.arcs
+        confidences = study.verdicts[:, HELPFUL]
+        made = accepted(study, min_confidence)
+        offered = ~made & (confidences >= LEAST_OFFERED)
+        speller = Speller(findings.text, passage, alphabet)
+        for which, edits in ((made, decision.edits), (offered, decision.offers)):
+            spelled = speller.edits(arcs, which, confidences)
+            edits += [edit for edit in spelled if edit.start not in inside_tidied]
+        decision.bunsetsu += _bunsetsu(passage, arcs[made], alphabet, findings.toolkit.parser)
+    decision.edits.sort()
+    decision.offers.sort()
+    return decision
+
+
+def accepted(study: Study, min_confidence: float) -> np.ndarray:
+    """Which contenders to take: the surest first, and then those that can stand beside them."""
+    contenders, verdicts = study.search.contenders, study.verdicts
+    sure = verdicts[:, HELPFUL] >= min_confidence
+    # A voicing mark that completes a dictionary word does little harm even when it is wrong.
+    slight = contenders.traits[:, _BY_VOICING] * contenders.traits[:, _IN_WORD]
+    sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * (1 + 2 * slight) * (1 - min_confidence)
+    # An unreadable mark tells the truth, so only a sure guess may take its place.
+    marks = study.passage.read[contenders.arcs[:, 0] // 2] == WILDCARD
+    sure &= ~marks | (verdicts[:, HELPFUL] >= min(2 * min_confidence, _SURE_GUESS))
+    order = sure.nonzero()[0][(-verdicts[sure, HELPFUL]).argsort(kind="stable")]
+    return compatible(contenders, order, len(study.search.keeps))
+
+
+def other_readings(decision: Decision, count: int) -> list[tuple[float, list[Edit]]]:
+    """The likeliest `count` sets of departures from the decision, with their log odds."""
+    made = {edit[:2]: edit for edit in decision.edits}
+    left = {place: 1 - edit.confidence for place, edit in made.items()}  # for the text as read
+    for offer in decision.offers:
+        left[offer[:2]] = left.get(offer[:2], 1) - offer.confidence
+    scored = []
+    for offer in decision.offers:
+        current = made[offer[:2]].confidence if offer[:2] in made else left[offer[:2]]
+        scored.append((_log_ratio(offer.confidence, current), offer))
+    for start, end, before, _, confidence in decision.edits:
+        undone = Edit(start, end, before, before, left[start, end])
+        scored.append((_log_ratio(undone.confidence, confidence), undone))
+    readings: list[tuple[float, list[Edit]]] = [(0.0, [])]
+    for score, edit in sorted(scored, reverse=True)[:count]:
+        readings += [
+            (total + score, [*edits, edit])
+            for total, edits in readings
+            if not any(clash(edit, other) for other in edits)
+        ]
+        readings = sorted(readings, key=lambda reading: -reading[0])[:count]
+    return readings
+
+
+def _log_ratio(rival: float, current: float) -> float:
+    return min(math.log(max(rival, 1e-4) / max(current, 1e-4)), 0)
+
+
+def _bunsetsu(
+    passage: Passage, arcs: np.ndarray, alphabet: Alphabet, parser: Parser
+) -> list[tuple[int, int]]:
+    """Those of the corrected text, as ranges of the text that was read."""
+    codes, offsets = lay_arcs(passage.codes, with_code_points(arcs, alphabet))
+    begins = np.zeros(len(passage), bool)
+    found = parser.bunsetsu(codes, passage.read[-1] == WILDCARD)
+    begins[(offsets.searchsorted(found, "right") - 1) // 2] = begins[0] = True
+    real = passage.codes.nonzero()[0]
+    firsts = real.searchsorted(begins.nonzero()[0]).tolist()
+    cuts = np.array(list(dict.fromkeys([*firsts, len(real)])))
+    starts, ends = (
+        passage.ranges[2 * real[cuts[:-1]] + 1, 0],
+        passage.ranges[2 * real[cuts[1:] - 1] + 1, 1],
+    )
+    return list(zip(starts.tolist(), ends.tolist(), strict=True))

@@ -1,0 +1,16 @@
+import numpy as np
+
+from ..doubt import Doubt
+from ..parse.parser import Parse
+from ..passage.passage import Passage
+from ..search import Search
+
+EDIT_EVIDENCE: list[str]
+POSITION_EVIDENCE: list[str]
+
+def edit_rows(
+    passage: Passage, doubt: Doubt, search: Search, parse: Parse, looks: np.ndarray
+) -> np.ndarray: ...
+def position_rows(
+    signs: np.ndarray, doubt_odds: np.ndarray, search: Search, parse: Parse, verdicts: np.ndarray
+) -> np.ndarray: ...

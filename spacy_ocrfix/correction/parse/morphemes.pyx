@@ -1,0 +1,381 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
+# distutils: language=c++
+# distutils: extra_compile_args=-O3
+"""Error-correcting morphology: UniDic's words over a graph of characters, under the grammar.
+
+An item is a word that ends at a node, with the automaton's state after it. A word that the grammar
+does not allow is taken all the same, at a cost and as one edit, so every text has an analysis.
+"""
+
+import numpy as np
+
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libcpp.vector cimport vector
+
+from ...models.native cimport prefetch
+
+cdef enum:
+    NEVER = 1 << 29
+    ANY_STATE = 1
+    FAULT_COST = 5000  # in UniDic's units, of which about 800 make a nat
+    BUNSETSU_COST = 30  # of two analyses with the same words, the one with fewer bunsetsu wins
+    LONGEST_UNKNOWN = 24
+    MOST_DETOURS = 3  # edges in one word that are not the cheapest from their node
+
+ctypedef packed struct Token:
+    uint16_t left, right, pos
+    int16_t cost
+    uint32_t feature, unused
+
+ctypedef struct Trail:  # the edges of a word so far, as a tree
+    int edge, parent, length, cost, edits, detours
+    int through  # the cheapest analysis that holds it
+    double used, faulted  # how many near-minimal analyses hold it, and hold it as a fault
+
+ctypedef struct Count:  # analyses with the fewest edits, and with one more
+    int fewest
+    double ways[2]
+
+ctypedef struct Item:
+    int cost, rest, right, state, trail, best_link, sibling
+    bint unknown
+    Count before, after
+
+ctypedef struct Link:
+    int source, target, cost, edits
+    bint fault, begins
+
+
+cdef inline void add_count(Count* total, const Count* part, int edits) noexcept nogil:
+    cdef int fewest = part.fewest + edits
+    if fewest < total.fewest:
+        total.ways[1] = total.ways[0] if total.fewest == fewest + 1 else 0
+        total.ways[0], total.fewest = 0, fewest
+    if fewest == total.fewest:
+        total.ways[0] += part.ways[0]
+        total.ways[1] += part.ways[1]
+    elif fewest == total.fewest + 1:
+        total.ways[1] += part.ways[0]
+
+
+cdef class MorphemeSearch:
+    """Holds scratch space; the GIL is never released."""
+
+    cdef const int32_t[::1] units
+    cdef const uint8_t[::1] word_bytes, unknown_bytes, accepting
+    cdef const int16_t[:, ::1] connections
+    cdef const uint32_t[::1] character_types
+    cdef const int32_t[:, ::1] unknown_spans
+    cdef const uint16_t[:, ::1] classes
+    cdef const int16_t[:, :, ::1] moves
+    cdef int word_count
+
+    cdef const int32_t[:, ::1] edges
+    cdef const int32_t[::1] edge_starts
+    cdef vector[Trail] trails
+    cdef vector[Item] items
+    cdef vector[Link] links
+    cdef vector[int] alive, newest, cheapest
+    cdef int first, last, window, width
+    cdef bint open_end, found_word
+
+    def __init__(self, dictionary, automaton):
+        self.units, self.connections = dictionary.words.units, dictionary.connections
+        self.word_bytes = dictionary.words.tokens.view(np.uint8)
+        self.unknown_bytes = dictionary.unknown.tokens.view(np.uint8)
+        self.word_count = len(dictionary.words.tokens)
+        self.character_types = dictionary.character_types
+        self.unknown_spans = dictionary.unknown_spans
+        self.classes, self.moves = automaton.classes.of_token, automaton.moves
+        self.accepting = automaton.accepting
+
+    def parse(self, const int32_t[:, ::1] edges, const int32_t[:, ::1] clauses, int width, int window):
+        """Analyse each clause: (first node, last node, start state, whether its end is open).
+
+        An edge is (source, target, code point or 0, cost, edits); they go forwards, in order of
+        source, the cheapest first. `width` items within `window` of the best go on from a node.
+        Gives a row of EDGE_COLUMNS for each edge, and for each clause its fewest edits and
+        the number of analyses with at most one more.
+        """
+        self.edges, self.width, self.window = edges, width, window
+        nodes = np.arange(clauses[clauses.shape[0] - 1, 1] + 2)
+        self.edge_starts = np.searchsorted(edges[:, 0], nodes).astype(np.int32)
+        results = np.zeros((edges.shape[0], EDGE_COLUMNS), np.float32)
+        totals = np.zeros((clauses.shape[0], 2))
+        results[:, 0] = NEVER
+        cdef float[:, ::1] result = results
+        cdef double[:, ::1] total = totals
+        cdef int clause
+        for clause in range(clauses.shape[0]):
+            self.first, self.last = clauses[clause, 0], clauses[clause, 1]
+            self.open_end = clauses[clause, 3]
+            self._forward(clauses[clause, 2])
+            total[clause, 0] = self.items[1].before.fewest
+            total[clause, 1] = self.items[1].before.ways[0] + self.items[1].before.ways[1]
+            self._backward(result, total[clause, 1])
+            self._trace(result)
+        return results, totals
+
+    cdef void _forward(self, int state) except *:
+        """Item 0 starts the clause, and item 1 ends it."""
+        self.trails.clear()
+        self.items.clear()
+        self.links.clear()
+        self.newest.assign(self.last - self.first + 1, -1)
+        self.cheapest.assign(self.last - self.first + 1, NEVER)
+        self.trails.push_back(Trail(-1, -1, 0, 0, 0, 0, NEVER, 0, 0))
+        self._new_item(0, state, 0, False)
+        self._new_item(0, 0, 0, False)
+        self.items[0].cost = self.items[0].before.fewest = self.newest[0] = self.cheapest[0] = 0
+        self.items[0].before.ways[0] = 1
+        cdef int node
+        for node in range(self.first, self.last + 1):
+            if self._select(node - self.first):
+                self._walk(node, self.units[0], 0)
+
+    cdef int _new_item(self, int right, int state, int trail, bint unknown) except -1:
+        cdef Count none
+        none.fewest, none.ways[0], none.ways[1] = NEVER, 0, 0
+        self.items.push_back(Item(NEVER, NEVER, right, state, trail, -1, -1, unknown, none, none))
+        return self.items.size() - 1
+
+    cdef int _select(self, int place) except -1:
+        """Put the items that go on from a node in `alive`, the cheapest first."""
+        cdef int item = self.newest[place], at
+        self.alive.clear()
+        while item >= 0:
+            if self.items[item].cost <= self.cheapest[place] + self.window:
+                self.alive.push_back(item)
+                at = self.alive.size() - 1
+                while at and self.items[self.alive[at - 1]].cost > self.items[item].cost:
+                    self.alive[at] = self.alive[at - 1]
+                    at -= 1
+                self.alive[at] = item
+                if <int>self.alive.size() > self.width:
+                    self.alive.pop_back()
+            item = self.items[item].sibling
+        return self.alive.size()
+
+    cdef int _extend(self, int parent, int edge) except -1:
+        cdef Trail trail = self.trails[parent]
+        trail.edge, trail.parent = edge, parent
+        trail.length += self.edges[edge, 2] != 0
+        trail.cost += self.edges[edge, 3]
+        trail.edits += self.edges[edge, 4]
+        trail.detours += edge != self.edge_starts[self.edges[edge, 0]]
+        self.trails.push_back(trail)
+        return self.trails.size() - 1
+
+    cdef inline int _step(self, int base, int byte) noexcept:
+        cdef int unit = 2 * (base + byte + 1)
+        if base < 0 or unit >= self.units.shape[0] or self.units[unit + 1] != base:
+            return -1
+        return self.units[unit]
+
+    cdef inline int _follow(self, int base, int code) noexcept:
+        if code < 0x80:
+            return self._step(base, code)
+        if code < 0x800:
+            base = self._step(base, 0xC0 | code >> 6)
+        else:
+            if code < 0x10000:
+                base = self._step(base, 0xE0 | code >> 12)
+            else:
+                base = self._step(self._step(base, 0xF0 | code >> 18), 0x80 | code >> 12 & 63)
+            base = self._step(base, 0x80 | code >> 6 & 63)
+        return self._step(base, 0x80 | code & 63)
+
+    cdef void _walk(self, int node, int base, int parent) except *:
+        """Every word that goes on from a trail. A word may start with an empty edge, not end so."""
+        cdef int edge, code, trail, after, value, token
+        cdef bint fresh = self.trails[parent].length == 0
+        cdef uint32_t kind
+        if node == self.last:
+            if fresh:
+                self._finish(parent)
+            return
+        for edge in range(self.edge_starts[node], self.edge_starts[node + 1]):
+            if edge > self.edge_starts[node] and self.trails[parent].detours == MOST_DETOURS:
+                break
+            code = self.edges[edge, 2]
+            after = self._follow(base, code) if code else base
+            if after < 0 and not fresh:
+                continue
+            trail = self._extend(parent, edge)
+            if fresh and code:
+                self.found_word = False
+            if after >= 0:
+                if code and self.units[2 * after + 1] == after and self.units[2 * after] < 0:
+                    value = -self.units[2 * after] - 1
+                    self._fetch_joins(value >> 8, value & 255)
+                    for token in range(value >> 8, (value >> 8) + (value & 255)):
+                        self._join(token, trail)
+                    self.found_word |= fresh
+                self._walk(self.edges[edge, 1], after, trail)
+            if fresh and code:
+                kind = self._type(code)
+                if not self.found_word:
+                    self._join_unknown(kind, trail)
+                if kind >> 30 & 1 and (kind >> 31 or not self.found_word):
+                    self._run(kind, trail, self.found_word)
+
+    cdef inline void _fetch_joins(self, int first, int count) noexcept:
+        """The table of joins is larger than the cache, so the misses of homographs had best overlap."""
+        cdef const Token* tokens = <const Token*>&self.word_bytes[0] + first
+        cdef int token, source
+        for token in range(count):
+            for source in self.alive:
+                prefetch(&self.connections[tokens[token].left, self.items[source].right])
+
+    cdef inline uint32_t _type(self, int code) noexcept:
+        return self.character_types[code if code < self.character_types.shape[0] else 0x4E9C]
+
+    cdef void _run(self, uint32_t kind, int parent, bint even_alone) except *:
+        """A run of katakana, letters or digits is an unknown word."""
+        cdef int node = self.edges[self.trails[parent].edge, 1], edge, code
+        cdef bint ends = node == self.last or self.trails[parent].length == LONGEST_UNKNOWN
+        for edge in range(self.edge_starts[node], self.edge_starts[node + 1] * (not ends)):
+            if edge > self.edge_starts[node] and self.trails[parent].detours:
+                break
+            code = self.edges[edge, 2]
+            if code and self._type(code) & kind & 0x3FFFF:
+                self._run(kind, self._extend(parent, edge), True)
+            else:
+                ends = True
+        if ends and even_alone:
+            self._join_unknown(kind, parent)
+
+    cdef void _join_unknown(self, uint32_t kind, int trail) except *:
+        cdef int main = kind >> 18 & 255, token
+        for token in range(self.unknown_spans[main, 0], self.unknown_spans[main, 1]):
+            self._join(self.word_count + token, trail)
+
+    cdef void _join(self, int number, int trail) except *:
+        """Link a word to each live item before it."""
+        cdef bint unknown = number >= self.word_count, fault
+        cdef const Token* token = (
+            <const Token*>&self.unknown_bytes[0] + (number - self.word_count) if unknown
+            else <const Token*>&self.word_bytes[0] + number
+        )
+        cdef const int16_t* connections = &self.connections[token.left, 0]
+        cdef int place = self.edges[self.trails[trail].edge, 1] - self.first
+        cdef int own = token.cost + self.trails[trail].cost, first_item = self.items.size()
+        cdef int source, cost, state, item, index, begins, word_class = -1
+        cdef bint single = self.trails[trail].length == 1
+        for index in range(<int>self.alive.size()):
+            source = self.alive[index]
+            cost = own + connections[self.items[source].right]
+            if self.items[source].cost + cost > self.cheapest[place] + self.window:
+                continue
+            if word_class < 0:
+                word_class = self.classes[number, single]
+            state = self.items[source].state
+            fault = self.moves[state, word_class, 0] < 0 and self.moves[state, word_class, 1] < 0
+            if fault:
+                state = 0 if self.moves[0, word_class, 1] >= 0 else ANY_STATE
+                cost += FAULT_COST
+            for begins in range(2):
+                item = self.moves[state, word_class, begins]
+                if fault and begins != (state == 0) or not fault and item < 0:
+                    continue
+                item = self._item_for(first_item, ANY_STATE if item < 0 else item, token, trail, unknown, place)
+                self._link(Link(
+                    source, item, cost + BUNSETSU_COST * begins,
+                    self.trails[trail].edits + (fault or unknown and single and self._is_kanji(trail)),
+                    fault, begins,
+                ))
+                self.cheapest[place] = min(self.cheapest[place], self.items[item].cost)
+
+    cdef inline bint _is_kanji(self, int trail) noexcept:
+        return 0x3400 <= self.edges[self.trails[trail].edge, 2] < 0xA000
+
+    cdef inline int _item_for(
+        self, int first, int state, const Token* token, int trail, bint unknown, int place
+    ) except -1:
+        cdef int item
+        for item in range(first, <int>self.items.size()):
+            if self.items[item].state == state:
+                return item
+        item = self._new_item(token.right, state, trail, unknown)
+        self.items[item].sibling, self.newest[place] = self.newest[place], item
+        return item
+
+    cdef inline void _link(self, Link link) except *:
+        cdef Item* source = &self.items[link.source]
+        cdef Item* target = &self.items[link.target]
+        if source.cost + link.cost < target.cost:
+            target.cost, target.best_link = source.cost + link.cost, self.links.size()
+        add_count(&target.before, &source.before, link.edits)
+        self.links.push_back(link)
+
+    cdef void _finish(self, int trail) except *:
+        """The clause's end is a word of no characters, so that it can hold empty edges."""
+        cdef int source, cost, item = self._new_item(0, 0, trail, False)
+        cdef bint fault
+        for source in self.alive:
+            fault = not self.open_end and not self.accepting[self.items[source].state]
+            cost = 0 if self.open_end else self.connections[0, self.items[source].right]
+            cost += self.trails[trail].cost + FAULT_COST * fault
+            self._link(Link(source, item, cost, self.trails[trail].edits + fault, fault, False))
+        self._link(Link(item, 1, 0, 0, False, False))
+
+    cdef void _backward(self, float[:, ::1] results, double total) noexcept:
+        cdef Link link
+        cdef Item* source
+        cdef Item* target
+        cdef Trail* trail
+        cdef Trail* parent
+        cdef int index, slack, best = self.items[1].cost
+        cdef double ways
+        self.items[1].rest = self.items[1].after.fewest = 0
+        self.items[1].after.ways[0] = 1
+        for index in range(<int>self.links.size() - 1, -1, -1):
+            link = self.links[index]
+            source, target = &self.items[link.source], &self.items[link.target]
+            if target.rest == NEVER:
+                continue
+            source.rest = min(source.rest, link.cost + target.rest)
+            add_count(&source.after, &target.after, link.edits)
+            trail = &self.trails[target.trail]
+            trail.through = min(trail.through, source.cost + link.cost + target.rest - best)
+            slack = self.items[1].before.fewest + 1
+            slack -= source.before.fewest + link.edits + target.after.fewest
+            ways = source.before.ways[0] * target.after.ways[0] * (slack >= 0)
+            if slack > 0:
+                ways += source.before.ways[1] * target.after.ways[0]
+                ways += source.before.ways[0] * target.after.ways[1]
+            trail.used += ways
+            if link.edits > trail.edits:
+                trail.faulted += ways
+                if link.fault and self.trails[source.trail].edge >= 0:  # a join has two sides
+                    results[self.trails[source.trail].edge, 2] += ways / total
+        for index in range(<int>self.trails.size() - 1, 0, -1):
+            trail = &self.trails[index]
+            if trail.through == NEVER:
+                continue
+            results[trail.edge, 0] = min(results[trail.edge, 0], trail.through)
+            results[trail.edge, 1] += trail.used / total
+            results[trail.edge, 2] += trail.faulted / total
+            parent = &self.trails[trail.parent]
+            parent.through = min(parent.through, trail.through)
+            parent.used += trail.used
+            parent.faulted += trail.faulted
+
+    cdef void _trace(self, float[:, ::1] results) noexcept:
+        """Describe the best analysis on its edges."""
+        cdef int item = 1, trail, edge, length, following = 0
+        cdef Link link
+        while item:
+            link = self.links[self.items[item].best_link]
+            trail = self.items[item].trail
+            length = self.trails[trail].length
+            link.cost -= self.trails[trail].cost
+            while trail:
+                edge = self.trails[trail].edge
+                results[edge, 3], results[edge, 4], results[edge, 5] = length, link.cost, following
+                results[edge, 6], results[edge, 7] = self.items[item].unknown, link.fault
+                if self.trails[trail].length == 1 and self.edges[edge, 2]:
+                    results[edge, 8] = 1 + link.begins
+                trail = self.trails[trail].parent
+            item, following = link.source, link.cost

@@ -1,0 +1,101 @@
+"""Runs the morpheme search over a passage and the arcs that the beam search left."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from ...grammar.automaton import Automaton
+from ...lattice import code_points
+from ...models.alphabet import Alphabet
+from ...models.dictionary import WIDENED, unidic
+from ...text.characters import script_table
+from ...text.constants import WILDCARD
+from ..passage.passage import Passage
+from ..search import Search
+from .graph import clauses_of, edges_of
+from .morphemes import BEGINS, EDGE_COLUMNS, FAULTED, UNITS_PER_NAT, USED, MorphemeSearch
+
+_BEAM, _PLAIN_BEAM = (6, 8000), (4, 5000)  # items that go on from a node, and their window
+_LEAST_ENTERING = 0.05  # the parse may still overturn what the beam search is sure of
+_NO_ARCS = np.zeros((0, 4), np.int32)
+
+
+@dataclass
+class Parse:
+    """Rows of EDGE_COLUMNS."""
+
+    keeps: np.ndarray  # by slot; zeros for a gap that has no arcs
+    arcs: np.ndarray
+    totals: np.ndarray  # by clause: the fewest edits, and the analyses with at most one more
+    keep_costs: np.ndarray  # at which the slots and the arcs entered
+    arc_costs: np.ndarray
+
+    def blame(self) -> np.ndarray:
+        """Atsumi's score: the share of near-minimal analyses that change or fault a position."""
+        characters = self.keeps[1::2]
+        return np.minimum(np.maximum(1 - characters[:, USED] + characters[:, FAULTED], 0), 1)
+
+
+class Parser:
+    def __init__(self, automaton: Automaton) -> None:
+        self._search = MorphemeSearch(unidic(), automaton)
+
+    def parse(
+        self,
+        codes: np.ndarray,
+        arcs: np.ndarray = _NO_ARCS,
+        costs: tuple[np.ndarray, np.ndarray] | None = None,
+        open_end: bool = False,
+        beam: tuple[int, int] = _BEAM,
+    ) -> Parse:
+        """`codes` has a code point for each position, and 0 at a break and at the end.
+
+        An arc is (first slot, last slot, two code points). `costs` are the slots' and the arcs'.
+        """
+        slots = 2 * len(codes)
+        keep_costs, arc_costs = costs or (np.zeros(slots, "f"), np.zeros(len(arcs), "f"))
+        edges, owners, nodes = edges_of(codes, arcs, keep_costs, arc_costs, _dictionary_forms())
+        clauses = clauses_of(codes, arcs, nodes, script_table(), open_end)
+        rows = np.zeros((slots + len(arcs) + 1, EDGE_COLUMNS), np.float32)
+        rows[owners], totals = self._search.parse(edges, clauses, *beam)
+        return Parse(rows[:slots], rows[slots:-1], totals, keep_costs, arc_costs)
+
+    def parse_contenders(self, passage: Passage, search: Search, alphabet: Alphabet) -> Parse:
+        """The contenders enter at a cost that follows from their posteriors."""
+        arcs = with_code_points(search.contenders.arcs, alphabet)
+        costs = _cost(search.keeps), _cost(search.contenders.posteriors)
+        return self.parse(passage.codes, arcs, costs, passage.read[-1] == WILDCARD)
+
+    def bunsetsu(self, codes: np.ndarray, open_end: bool = False) -> np.ndarray:
+        """The positions at which a bunsetsu begins."""
+        begins = self.parse(codes, open_end=open_end, beam=_PLAIN_BEAM).keeps[1::2, BEGINS] == 2
+        begins[0] = True
+        begins[1:] |= codes[:-1] == 0
+        return np.flatnonzero(begins & (codes != 0))
+
+    def bunsetsu_of(self, text: str) -> list[str]:
+        """Of a piece of text with no white space."""
+        cuts = self.bunsetsu(code_points(text + "\0"), open_end=True).tolist()
+        return [text[start:end] for start, end in pairwise([*cuts, len(text)])]
+
+
+def with_code_points(arcs: np.ndarray, alphabet: Alphabet) -> np.ndarray:
+    """A copy with code points in place of the ids."""
+    spelled = arcs.copy()
+    spelled[:, 2:] = alphabet.code_points[arcs[:, 2:]]
+    return spelled
+
+
+def _cost(posteriors: np.ndarray) -> np.ndarray:
+    return -UNITS_PER_NAT * np.log(np.minimum(np.maximum(posteriors, _LEAST_ENTERING), 1))
+
+
+@cache
+def _dictionary_forms() -> np.ndarray:
+    forms = np.arange(0x110000, dtype=np.int32)
+    forms[list(WIDENED)] = list(WIDENED.values())
+    return forms

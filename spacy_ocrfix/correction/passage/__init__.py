@@ -1,0 +1,1 @@
+"""A lattice as passages: lines, house style, protected spans and tidying."""

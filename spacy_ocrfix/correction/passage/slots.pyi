@@ -1,0 +1,29 @@
+from typing import Any
+
+import numpy as np
+
+from ...lattice import Lattice
+from .choices import Choices
+from .lines import Lines
+
+MOST_CHOICES: int
+
+def by_character(
+    lattice: Lattice, candidate_codes: np.ndarray
+) -> tuple[np.ndarray, list[np.ndarray], list[tuple[int, int]]]: ...
+def by_position(
+    lines: Lines,
+    start: int,
+    shown: np.ndarray,
+    breaks: np.ndarray,
+    ids: np.ndarray,
+    modern_ids: np.ndarray,
+    modern_codes: np.ndarray,
+    own_rules: np.ndarray,
+    settled: np.ndarray,
+    own_readings: np.ndarray,
+) -> dict[str, Any]: ...
+def by_slot(
+    ranges: np.ndarray, start: int, choices: Choices
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+def wanted_brackets(read: np.ndarray, brackets: np.ndarray) -> np.ndarray: ...

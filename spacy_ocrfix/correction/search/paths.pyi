@@ -1,0 +1,6 @@
+import numpy as np
+
+from . import Contenders
+
+def compatible(contenders: Contenders, order: np.ndarray, slots: int) -> np.ndarray: ...
+def lay_arcs(kept: np.ndarray, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...

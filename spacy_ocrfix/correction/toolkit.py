@@ -1,0 +1,43 @@
+"""What the steps work with."""
+
+from __future__ import annotations
+
+from ..grammar.automaton import compile_bunsetsu
+from ..models.bundle import Model, Networks
+from ..models.language import LanguageModel
+from .doubt import SLOT_SIGNS
+from .doubt.signs import SIGNS
+from .judge.evidence import EDIT_EVIDENCE, POSITION_EVIDENCE
+from .parse.parser import Parser
+from .widen import make_widener
+from .widen.traits import TRAITS
+from .widen.widener import Widener
+
+
+class Toolkit:
+    """It holds scratch space, so one thread may use it at a time."""
+
+    def __init__(
+        self, model: Model, grammar: str | None = None, sentence_final: bool = True
+    ) -> None:
+        """`grammar` is the text of a bunsetsu grammar, or None for the shipped one."""
+        self.model, self.networks = model, matched(model.networks)
+        self.parser = Parser(compile_bunsetsu(grammar, sentence_final))
+        self._wideners: dict[LanguageModel, Widener] = {}
+
+    def widener(self, language: LanguageModel) -> Widener:
+        if language not in self._wideners:
+            self._wideners[language] = make_widener(self.model, language)
+        return self._wideners[language]
+
+
+def matched(networks: Networks) -> Networks:
+    """The networks, rearranged for the rows that the steps fill today."""
+    return Networks(
+        networks.doubt.matched(SIGNS),
+        networks.weights.matched(SLOT_SIGNS, TRAITS),
+        networks.judge.matched(EDIT_EVIDENCE),
+        networks.suspicion.matched(POSITION_EVIDENCE),
+        networks.sharpness,
+        networks.costs,
+    )

@@ -1,0 +1,65 @@
+"""Widen: the characters worth trying at each doubted slot, and how well each explains the ink."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...models.bundle import Model
+from ...models.cloze import ClozeModel
+from ...models.dictionary import unidic
+from ...models.language import LanguageModel
+from ...models.network import Network
+from ...text.characters import KANJI_NUMERALS
+from ...text.constants import UNKNOWN, WILDCARD, Script
+from ..doubt import Doubt, slot_rows
+from ..passage.passage import Passage
+from .holes import HoleIndex
+from .widener import Widener
+
+_HOLE = np.array([0, 1], np.int32)
+_hole_indexes: WeakKeyDictionary[Model, HoleIndex] = WeakKeyDictionary()  # they are only read
+
+
+@dataclass
+class Widening:
+    """An arc is a candidate in its place: (first slot, last slot, two ids)."""
+
+    arcs: np.ndarray
+    channels: np.ndarray  # by arc: log P(reading | candidate), against keeping the slot
+    traits: np.ndarray  # a row of TRAITS for each arc
+    queries: np.ndarray  # the cloze model's, for each doubted slot
+
+
+def widen(
+    passage: Passage,
+    doubt: Doubt,
+    widener: Widener,
+    cloze: ClozeModel,
+    network: Network,
+    sharpness: float,
+) -> Widening:
+    weights = network(slot_rows(doubt, doubt.slots))
+    weights /= sharpness
+    queries = cloze_queries(passage, doubt.slots, cloze)
+    widener.start(passage, doubt.chances)
+    return Widening(*widener.widen(doubt.slots, weights, queries), queries)
+
+
+def cloze_queries(passage: Passage, slots: np.ndarray, cloze: ClozeModel) -> np.ndarray:
+    """For each slot between its neighbours as they were read."""
+    return cloze.queries(passage.modern, (slots[:, None] + _HOLE) >> 1)
+
+
+def make_widener(model: Model, language: LanguageModel) -> Widener:
+    errors = model.errors
+    numerals = errors.scripts == Script.DIGIT
+    numerals[errors.alphabet.encode(KANJI_NUMERALS)] = True
+    numerals[UNKNOWN] = False
+    if model not in _hole_indexes:
+        ids = language.alphabet.of_code_points(np.arange(0x10000))
+        ids[ids <= WILDCARD] = 0
+        _hole_indexes[model] = HoleIndex(unidic().words.units, ids)
+    return Widener(model, language, _hole_indexes[model], numerals.view(np.uint8))

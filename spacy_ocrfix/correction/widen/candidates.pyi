@@ -1,0 +1,3 @@
+from .traits import Describer
+
+class Lister(Describer): ...

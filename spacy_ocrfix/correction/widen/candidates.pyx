@@ -1,0 +1,240 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
+# distutils: extra_compile_args=-O3
+"""Lists a slot's candidates: the engine's, the kindred ones, and the best by a rough score.
+
+The rough score covers all the commonest characters: likeness to what was read, and fit with both
+neighbours.
+"""
+
+import numpy as np
+
+from ...text.characters import DOUBLED
+
+from libc.stdint cimport uint32_t
+
+from ...models.cloze_fit cimport affinity
+from ...text.constants cimport (
+    ENGINE_ONLY, HIRAGANA, KATAKANA, KEEP_SIZE, NOTHING, STEPS, UNKNOWN, WILDCARD,
+)
+from ...models.trie cimport COST_STEP, Tables, context_of
+from ..rows cimport larger
+from .traits cimport Note, likeness_of, note_of
+
+cdef enum:
+    BLOCK = 32
+    BLOCKS = 128
+
+cdef float EXPECTED = 2.5  # nats: what follows this readily is always tried
+cdef float ALIKE = 3  # nats of likeness from which one character may stand for a doubled mark
+
+
+cdef class Lister(Describer):
+    def __init__(self, model, language, holes, numerals):
+        super().__init__(model, language, holes, numerals)
+        rough_rarities = np.full(DENSE, 2000, np.int16)
+        rough_rarities[WILDCARD + 1 : self.tables.size] = (
+            language.frequency_costs[WILDCARD + 1 : DENSE] * STEPS
+        )
+        self.rough_rarities = rough_rarities
+        _, printed, evidence, kin = model.errors.pairs
+        self.pair_gains = (6 * evidence[:, :2].max(axis=1)).astype(np.int16)
+        self.always_tried = ((kin > 0) | (printed >= DENSE) & (evidence[:, 2] > 1)).view(np.uint8)
+        self.cloze_outputs = model.cloze.outputs
+        self.doubled = language.alphabet.encode(DOUBLED).tolist()
+        self._tabulate_bigrams()
+
+    cdef _tabulate_bigrams(self):
+        self.after, self.before = np.zeros((2, DENSE, DENSE), np.int8)
+        cdef int first, second, context, gain
+        cdef uint32_t node
+        cdef const Tables* t = self.tables
+        for first in range(min(DENSE, t.size)):
+            context = context_of(t, first)
+            if context < 0 or first == UNKNOWN:
+                continue
+            for node in range(t.contexts[context] >> 8, t.contexts[context + 1] >> 8):
+                second = t.labels[node]
+                if second < DENSE:
+                    gain = <int>((self.rarities[second] - t.costs[node] * COST_STEP + 3) * STEPS)
+                    self.after[first, second] = self.before[second, first] = min(max(gain, 0), 127)
+
+    cdef void make_list(
+        self, const State* state, int following, float left_trust, float right_trust, int count,
+        bint with_pairs,
+    ) noexcept:
+        """List the candidates: keeping first, the wildcard second, then the rest."""
+        cdef int index, label, at = self.slot // 2
+        self.listed_count = 0
+        _append(self, self.own, NOTHING, 1)
+        _append(self, WILDCARD, NOTHING, 1)
+        _enlist(self, NOTHING)
+        for index in range(self.choice_starts[self.slot], self.choice_starts[self.slot + 1]):
+            _enlist(self, self.choice_ids[index])
+        if self.rules[at] & ENGINE_ONLY and (self.slot % 2 or self.rules[max(at - 1, 0)] & ENGINE_ONLY):
+            return
+        for index in range(self.pair_starts[self.own], self.pair_starts[self.own + 1]):
+            if self.always_tried[index]:
+                _enlist(self, self.pair_printed[index])
+        for label in self.doubled:
+            if label > WILDCARD and _may_double(self, label):
+                _append(self, label, label, 1)
+        if with_pairs and self.slot % 2 and not self.rules[at + 1] & ~KEEP_SIZE:
+            if self.ranges[self.slot + 2, 0] == self.ranges[self.slot, 1]:
+                self._list_pairs(self.read[at + 1])
+        self._score_roughly(state, following, <int>(16 * left_trust), <int>(16 * right_trust))
+        self._list_best(min(count, MOST_LISTED))
+
+    cdef void fit_list(self, const float* query) noexcept:
+        """Ask the cloze model about each candidate that fills the slot."""
+        cdef float own = _fit(self, query, self.modern[self.slot // 2] if self.slot % 2 else NOTHING)
+        cdef Candidate* candidate
+        cdef int index
+        self.best_fit = 0
+        for index in range(UNNAMED + 1, self.listed_count):
+            candidate = &self.listed[index]
+            if candidate.width == 1:
+                candidate.fit = _fit(self, query, candidate.first) - own
+                self.best_fit = larger(self.best_fit, candidate.fit)
+
+    cdef void _list_pairs(self, int second) noexcept:
+        """Two characters read for one, and two kana the wrong way round."""
+        if self.numerals[self.own] and self.numerals[second]:
+            return
+        cdef uint32_t key = <uint32_t>self.own << 16 | second
+        cdef Py_ssize_t index = self.find_split(key)
+        while index < self.split_keys.shape[0] and self.split_keys[index] == key:
+            _append(self, self.split_printed[index], NOTHING, 3)
+            index += 1
+        if HIRAGANA <= self.scripts[self.own] == self.scripts[second] <= KATAKANA:
+            if second != self.own and max(second, self.own) < self.tables.size:
+                _append(self, second, self.own, 3)
+
+    cdef void _score_roughly(
+        self, const State* state, int following, int16_t left_share, int16_t right_share
+    ) noexcept:
+        """Shares are sixteenths: a neighbour that may itself be wrong counts for less."""
+        cdef const Tables* t = self.tables
+        cdef int previous = _last_character(t, state), label, index, gain
+        cdef int16_t* rough = self.rough
+        cdef const int16_t* rarity = &self.rough_rarities[0]
+        cdef const int8_t* after = &self.after[previous if previous < DENSE else UNKNOWN, 0]
+        cdef const int8_t* before = &self.before[following if following < DENSE else NOTHING, 0]
+        cdef const int8_t* like = &self.likeness_rows[self.own, 0]
+        cdef const int8_t* other = &self.likeness_rows[self.shapes[0] if self.shape_count else WILDCARD, 0]
+        cdef const int8_t* third = &self.likeness_rows[
+            self.shapes[1] if self.shape_count > 1 else WILDCARD, 0
+        ]
+        cdef int16_t share = 14 if not self.shape_count else 11
+        cdef int16_t other_share = 4 if self.shape_count else 0
+        cdef int16_t third_share = 3 if self.shape_count > 1 else 0
+        for label in range(DENSE):
+            rough[label] = (<int16_t>(
+                like[label] * share + other[label] * other_share + third[label] * third_share
+                + after[label] * left_share + before[label] * right_share
+            ) >> 4) - rarity[label]
+        cdef uint32_t node, context
+        for index in range(1, state.length):
+            context = state.contexts[index]
+            for node in range(t.contexts[context] >> 8, t.contexts[context + 1] >> 8):
+                label = t.labels[node]
+                if label < DENSE:
+                    gain = rarity[label] - t.costs[node] * 5 // 8 + 3 * STEPS - after[label]
+                    rough[label] += min(max(gain, 0), 40) * left_share // (16 * index)
+                    if t.costs[node] * COST_STEP < EXPECTED and label > WILDCARD:
+                        _enlist(self, label)  # bigrams underrate the commonest characters
+        for index in range(self.pair_starts[self.own], self.pair_starts[self.own + 1]):
+            if self.pair_printed[index] < DENSE:
+                rough[self.pair_printed[index]] += self.pair_gains[index]
+        cdef Note* note
+        for index in range(self.noted_count):
+            label = self.noted[index]
+            note = &self.notes[label]
+            gain = <int>(2 * (note.left + note.right + note.around)) + 6 * note.word
+            rough[label] += gain + STEPS * note.next_door
+
+    cdef void _list_best(self, int count) noexcept:
+        """Add the `count` best by the rough score. The count-th best block bounds the scan."""
+        cdef int16_t peaks[BLOCKS]
+        cdef int tally[128]
+        cdef int found[DENSE]
+        cdef int16_t peak, best = -30000
+        cdef int block, label, index, depth, total = 0, found_count = 0
+        for block in range(BLOCKS):
+            peak = -30000
+            for index in range(BLOCK):
+                peak = max(peak, self.rough[block * BLOCK + index])
+            peaks[block] = peak
+            best = max(best, peak)
+        for depth in range(128):
+            tally[depth] = 0
+        for block in range(BLOCKS):
+            tally[min(best - peaks[block], 127)] += 1
+        for depth in range(127):
+            total += tally[depth]
+            if total >= count or depth >= 11 * STEPS:
+                break
+        cdef int floor = best - depth
+        for depth in range(128):
+            tally[depth] = 0
+        for block in range(BLOCKS):
+            if peaks[block] >= floor:
+                for label in range(block * BLOCK, (block + 1) * BLOCK):
+                    found[found_count] = label
+                    found_count += self.rough[label] >= floor
+        for index in range(found_count):
+            tally[best - self.rough[found[index]]] += 1
+        total = 0
+        for depth in range(128):
+            total += tally[depth]
+            if total >= count:
+                break
+        for index in range(found_count):
+            if self.rough[found[index]] >= best - depth and found[index] > WILDCARD:
+                _enlist(self, found[index])
+
+    cdef int sort_list(self, int first, int most) noexcept:
+        """Order the list by falling value from `first` on, as far as its first `most` entries."""
+        cdef int index, other, best
+        most = min(most, self.listed_count)
+        for index in range(first, most):
+            best = index
+            for other in range(index + 1, self.listed_count):
+                if self.listed[other].value > self.listed[best].value:
+                    best = other
+            self.listed[index], self.listed[best] = self.listed[best], self.listed[index]
+        return most
+
+
+cdef inline void _append(Lister self, int first, int second, int width) noexcept:
+    if self.listed_count < MOST_LISTED:
+        self.listed[self.listed_count] = Candidate(first, second, width, self.listed_count, 0, 0, 0)
+        self.listed_count += 1
+
+
+cdef inline void _enlist(Lister self, int label) noexcept:
+    if not note_of(self, label).listed and self.allowed(label):
+        self.notes[label].listed = True
+        _append(self, label, NOTHING, 1)
+
+
+cdef inline bint _may_double(Lister self, int label) noexcept:
+    """A doubled mark is lost whole, or read as one character that looks like it."""
+    if self.own != NOTHING and likeness_of(self, self.own, label) < ALIKE:
+        return False
+    return self.allowed(label)
+
+
+cdef inline float _fit(Lister self, const float* query, int label) noexcept:
+    cdef float fit = affinity(self.cloze_outputs, query, label)
+    return fit if label == NOTHING else fit - self.rarities[min(label, self.tables.size - 1)]
+
+
+cdef inline int _last_character(const Tables* t, const State* state) noexcept:
+    """Characters with children come first among the contexts, so this is a short search."""
+    if not state.length:
+        return UNKNOWN
+    cdef int label = state.contexts[0]
+    while context_of(t, label) != <int>state.contexts[0]:
+        label += 1
+    return label

@@ -1,0 +1,292 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
+# distutils: extra_compile_args=-O3
+"""What the engine, the counts, the passage and the dictionary say of a character at one slot."""
+
+import numpy as np
+
+from libc.math cimport expf, log1pf, logf, sqrtf
+from libc.stdint cimport uint64_t
+from libc.string cimport memset
+
+from ...models.native cimport prefetch
+from ...text.constants cimport (
+    BREAK, DIGIT, ENGINE_ONLY, HIRAGANA, KANJI, KEEP_KANA, KEEP_SIZE, LOCKED, NOTHING, PUNCTUATION, SIZE, WILDCARD,
+)
+from ..rows cimport clip, larger
+from ..chains cimport last_place, place_before
+from .holes cimport LONGEST, SHORTEST, bucket_of, hash_step
+
+cdef Traits _blank
+TRAITS = list(<dict>_blank)
+
+cdef float ENGINE_WEIGHT = 0.01  # a choice this probable lifts the rules of style
+cdef float DIGIT_WEIGHT = 0.15  # and one this probable may change a number
+
+
+cdef class Describer:
+    """Holds scratch space, so each thread needs its own; the GIL is never released."""
+
+    def __init__(self, model, language, HoleIndex holes, numerals):
+        errors = self.errors = model.errors
+        self.trie, self.holes = language.trie, holes
+        self.tables = &self.trie.tables
+        self.rarities = language.frequency_costs
+        self.read_vectors, self.printed_vectors = errors.read_vectors, errors.printed_vectors
+        self.pair_starts, self.pair_printed, self.pair_evidence, self.pair_kin = errors.pairs
+        self.miss_rates, self.scripts = errors.miss_rates, errors.scripts
+        self.everyday = errors.everyday_ids
+        splits = errors.split_ids.astype(np.uint32)
+        self.split_keys = splits[:, 0] << 16 | splits[:, 1]
+        self.split_printed, self.split_scores = errors.split_ids[:, 2].copy(), errors.split_scores
+        self.numerals = numerals
+        self.one = errors.alphabet.encode("一")[0]
+        self.recurrences = np.zeros(len(errors.characters), np.float32)
+        self.pairs = np.full(len(errors.characters), -1, np.int32)
+        cdef Note blank
+        blank.stamp = 0
+        layout = np.asarray(<Note[:1]>&blank).dtype
+        self.notes = np.zeros(len(errors.characters), layout)
+
+    def start(self, passage, doubt):
+        """Turn to a passage. `doubt` is each slot's probability of being wrong."""
+        cdef int at, label
+        for at in range(self.size):
+            self.recurrences[self.read[at]] = 0
+        self.read, self.modern, self.rules = passage.read, passage.modern, passage.rules
+        self.size = self.read.shape[0]
+        self.choice_starts, self.choice_ids = passage.choice_starts, passage.choice_ids
+        self.choice_probabilities = passage.choice_probabilities
+        self.doubt, self.brackets, self.ranges = doubt, passage.brackets, passage.ranges
+        needed = np.concatenate([passage.read, passage.choice_ids, [NOTHING]])
+        self.likeness_rows = self.errors.likeness_rows(needed)
+        self.chains = Chains(self.read)
+        for at in range(self.size - 1, -1, -1):
+            label = self.read[at]
+            self.recurrences[label] += 1 - self.doubt[2 * at + 1]
+        for at in range(self.size):
+            label = self.read[at]
+            if last_place(self.chains, label) == at and label < self.tables.size:
+                self.recurrences[label] = log1pf(
+                    self.recurrences[label] / (self.size * expf(-self.rarities[label]) + 0.03)
+                )
+
+    cdef bint turn_to(self, int slot) noexcept:
+        """Take notes on a slot. False if it may not change."""
+        if self.stamp == 2**31 - 1:
+            for self.stamp in range(self.notes.shape[0]):
+                self.notes[self.stamp].stamp = 0
+            self.stamp = 0
+        self.stamp += 1
+        self.noted_count = self.shape_count = 0
+        self.slot, self.left, self.right = slot, slot // 2 - 1, (slot + 1) // 2
+        self.own = self.read[slot // 2] if slot % 2 else NOTHING
+        if slot % 2:
+            if self.rules[slot // 2] & LOCKED or self.right >= self.size:
+                return False
+        elif self.rules[self.right] & self.rules[max(self.left, 0)] & LOCKED:
+            return False
+        cdef int index
+        for index in range(self.pair_starts[self.own], self.pair_starts[self.own + 1]):
+            self.pairs[self.pair_printed[index]] = index
+        self._note_choices()
+        cdef int before = self.read[self.left] if self.left >= 0 else BREAK
+        index = last_place(self.chains, before)
+        while index >= 0:
+            self._note_recurrence(index + 1)
+            index = place_before(self.chains, index)
+        index = last_place(self.chains, self.read[self.right])
+        while index >= 0:
+            self._note_recurrence(index - 1)
+            index = place_before(self.chains, index)
+        self._note_words()
+        return True
+
+    cdef void _note_choices(self) noexcept:
+        cdef int index, label, rank = 0
+        cdef float weight, total = 0
+        cdef Note* note
+        for index in range(
+            self.choice_starts[max(self.slot - 2, 0)],
+            self.choice_starts[min(self.slot + 3, 2 * self.size)],
+        ):
+            label = self.choice_ids[index]
+            note = note_of(self, label)
+            if not self.choice_starts[self.slot] <= index < self.choice_starts[self.slot + 1]:
+                note.next_door = True
+            elif label != self.own and note.choice < 0:
+                rank += 1
+                weight = self.choice_probabilities[index]
+                note.choice, note.rank = weight if weight > 0 else 0, 1.0 / rank
+                if label != NOTHING and self.shape_count < 4:
+                    self.shapes[self.shape_count] = label
+                    self.shape_weights[self.shape_count] = 0.1 * note.rank + sqrtf(note.choice)
+                    total += self.shape_weights[self.shape_count]
+                    self.shape_count += 1
+        for index in range(self.shape_count):
+            self.shape_weights[index] /= total
+
+    cdef void _note_recurrence(self, int at) noexcept:
+        """Ikeda's personal lexicon in small: what stands in this context elsewhere on the page."""
+        cdef const uint16_t* read = &self.read[0]
+        cdef int step, last = self.size - 1
+        if not 0 < at < last or 2 * at + 1 == self.slot:
+            return
+        cdef float left = 0, right = 0, trust = 1 - self.doubt[2 * at + 1]
+        cdef float own = rarity_of(self, read[at]) - logf(self.size) - 4  # less what chance gives
+        for step in range(min(3, at, self.left + 1)):
+            if read[at - 1 - step] != read[self.left - step]:
+                break
+            left += rarity_of(self, read[self.left - step]) / (1 + step)
+        for step in range(min(3, last - at, self.size - self.right)):
+            if read[at + 1 + step] != read[self.right + step]:
+                break
+            right += rarity_of(self, read[self.right + step]) / (1 + step)
+        cdef Note* note = note_of(self, read[at])
+        note.left = larger(note.left, trust * (left + own) * (left > 0))
+        note.right = larger(note.right, trust * (right + own) * (right > 0))
+        note.around = larger(note.around, trust * smaller(left, right))
+
+    cdef void _note_words(self) noexcept:
+        """All patterns are hashed before any is looked up, so that their cache misses overlap."""
+        cdef uint64_t states[LONGEST * LONGEST]
+        cdef int lengths[LONGEST * LONGEST]
+        cdef const uint32_t* starts = &self.holes.starts[0]
+        cdef const uint32_t* entries = &self.holes.entries[0]
+        cdef uint64_t head = 0, state
+        cdef uint32_t index, bucket
+        cdef int before, after, pattern, count = 0
+        cdef Note* note
+        for before in range(min(LONGEST, self.left + 2)):
+            if before:
+                if not HIRAGANA <= self.scripts[self.modern[self.left + 1 - before]] <= KANJI:
+                    break
+                head = hash_step(head, self.modern[self.left + 1 - before])
+            state = hash_step(head, 0)
+            for after in range(min(LONGEST - before, self.size - self.right + 1)):
+                if after:
+                    if not HIRAGANA <= self.scripts[self.modern[self.right + after - 1]] <= KANJI:
+                        break
+                    state = hash_step(state, self.modern[self.right + after - 1])
+                if before + after + 1 >= SHORTEST:
+                    prefetch(&starts[bucket_of(state)])
+                    states[count], lengths[count] = state, before + after + 1
+                    count += 1
+        for pattern in range(count):
+            prefetch(&entries[starts[bucket_of(states[pattern])]])
+        for pattern in range(count):
+            bucket = bucket_of(states[pattern])
+            for index in range(starts[bucket], starts[bucket + 1]):
+                if entries[index] >> 16 == states[pattern] & 0xFFFF:
+                    note = note_of(self, entries[index] & 0xFFFF)
+                    note.word = max(note.word, lengths[pattern])
+
+    cdef bint allowed(self, int label) noexcept:
+        """The rules of faithfulness, for one character or for NOTHING."""
+        cdef Note* note = note_of(self, label)
+        cdef int left = max(self.left, 0), at = self.slot // 2, script = self.scripts[label]
+        cdef int rules = self.rules[at], pair = pair_of(self, label)
+        cdef bint beside_number = self.numerals[self.read[self.right]] or (
+            self.left >= 0 and self.numerals[self.read[left]]
+        )
+        if label >= self.tables.size or label == self.own:
+            return False
+        if self.own == NOTHING:
+            rules &= self.rules[left]
+            if self.read[at] == BREAK or at == self.size - 1:  # headings and cells have no stop
+                return note.choice >= ENGINE_WEIGHT and not self.numerals[label]
+            if self.numerals[label] and (label != self.one or beside_number):
+                return note.choice >= DIGIT_WEIGHT
+            if self.scripts[self.read[left]] == DIGIT and self.scripts[self.read[at]] == DIGIT:
+                return note.choice >= DIGIT_WEIGHT
+        elif self.numerals[self.own]:
+            if self.numerals[label] or (label == NOTHING and beside_number):
+                return note.choice >= DIGIT_WEIGHT
+            if self.scripts[self.own] == DIGIT and beside_number:
+                return note.choice >= 0
+        elif label == self.modern[at] or self.everyday[label] == self.everyday[self.modern[at]]:
+            # Its own Japanese form is open to a character that the style does not vouch for.
+            if self.own == self.modern[at] and pair >= 0 and self.pair_kin[pair]:
+                return True
+            return note.choice >= ENGINE_WEIGHT
+        if note.choice >= ENGINE_WEIGHT:
+            return True
+        if rules & KEEP_SIZE and pair >= 0 and self.pair_kin[pair] == SIZE:
+            return False
+        if rules & KEEP_KANA and script <= HIRAGANA and self.scripts[self.own] <= HIRAGANA:
+            return False
+        return not rules & ENGINE_ONLY
+
+    cdef Py_ssize_t find_split(self, uint32_t key) noexcept:
+        cdef Py_ssize_t low = 0, high = self.split_keys.shape[0], middle
+        while low < high:
+            middle = (low + high) // 2
+            if self.split_keys[middle] < key:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    cdef void describe(self, const Candidate* candidate, Traits* traits) noexcept:
+        cdef int index, label = candidate.first, at = self.slot // 2
+        cdef float like, best = -8
+        cdef Note* note = note_of(self, self.own)
+        memset(traits, 0, sizeof(Traits))
+        if self.own != NOTHING:
+            traits.own_recurs = (note.left + note.right + note.around) / 10
+            traits.own_word = note_of(self, self.modern[at]).word / 4.0
+        if candidate.second != NOTHING and candidate.width > 1:
+            traits.is_swap = 1
+            return
+        if label == WILDCARD:
+            traits.is_wildcard, traits.wildcard_gain = 1, smaller(self.best_fit, 15) / 5
+            return
+        note = note_of(self, label)
+        if candidate.width > 1:
+            traits.is_split = 1
+            traits.candidate_rarity = rarity_of(self, label) / 5 - 1.5
+            for index in range(
+                self.find_split(<uint32_t>self.own << 16 | self.read[at + 1]),
+                self.split_keys.shape[0],
+            ):
+                if self.split_printed[index] == label:
+                    traits.split_score = self.split_scores[index]
+                    break
+            return
+        traits.cloze_gain = clip(candidate.fit, -20, 20) / 5
+        traits.cloze_lag = larger(candidate.fit - self.best_fit, -6) / 3
+        traits.is_double = candidate.second != NOTHING
+        if note.choice >= 0:
+            traits.is_choice, traits.choice_rank = 1, note.rank
+            if note.choice > 0:
+                traits.choice_log_weight = logf(larger(note.choice, 1e-9)) / 5 + 2
+                traits.choice_root_weight = 2 * sqrtf(note.choice)
+        if label == NOTHING:
+            traits.is_deletion = 1
+            return
+        traits.is_character = 1
+        like = likeness_of(self, self.own, label)
+        traits.likeness, traits.high_likeness = like / 3, larger(like - 3, 0) / 3
+        for index in range(self.shape_count):
+            like = 6 if self.shapes[index] == label else likeness_of(self, self.shapes[index], label)
+            traits.choices_mean_likeness += like * self.shape_weights[index] / 3
+            best = larger(best, like)
+            traits.choices_best_likeness = best / 3
+        cdef int pair = pair_of(self, label)
+        if pair >= 0:
+            for index in range(3):
+                (&traits.count_gain_engine1)[index] = self.pair_evidence[pair, index] / 2
+            if self.pair_kin[pair]:
+                (&traits.kin_by_voicing)[self.pair_kin[pair] - 1] = 1
+        traits.choice_next_door = note.next_door
+        traits.candidate_rarity = rarity_of(self, label) / 5 - 1.5
+        traits.miss_rate_engine1 = self.miss_rates[label, 0] / 2 + 1
+        traits.miss_rate_engine2 = self.miss_rates[label, 1] / 2 + 1
+        traits.recurs = self.recurrences[label] / 3
+        traits.recurs_left, traits.recurs_right = note.left / 8, note.right / 8
+        traits.recurs_around = note.around / 8
+        traits.in_word, traits.word_length = note.word > 0, max(note.word - 3, 0) / 2.0
+        traits.same_script = self.scripts[label] == self.scripts[self.own]
+        if HIRAGANA <= self.scripts[label] <= PUNCTUATION:
+            (&traits.is_hiragana)[self.scripts[label] - <int>HIRAGANA] = 1
+        traits.wanted_bracket = label == self.brackets[0, at] or label == self.brackets[1, at]

@@ -1,1 +1,0 @@
-"""Widening, beam search and the morpheme lattice."""

@@ -1,7 +1,0 @@
-import numpy as np
-
-from ..models.trie import Trie
-
-def search(
-    trie: Trie, kept: np.ndarray, arcs: np.ndarray, channels: np.ndarray, sharpness: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...

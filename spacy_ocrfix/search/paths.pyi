@@ -1,6 +1,0 @@
-import numpy as np
-
-from .draft import Contenders
-
-def compatible(contenders: Contenders, order: np.ndarray, slots: int) -> np.ndarray: ...
-def lay_arcs(kept: np.ndarray, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...

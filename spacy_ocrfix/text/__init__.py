@@ -1,0 +1,1 @@
+"""Characters, edits, decoding and errors: the ground, which imports nothing else of ours."""
