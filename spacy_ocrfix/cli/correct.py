@@ -41,6 +41,7 @@ def correct(
     config: options.Config = "default",
     lexicon: options.Lexicon = None,
     min_confidence: options.MinConfidence = None,
+    protect: options.Protect = None,
     format: options.Format = None,
     encoding: options.Encoding = None,
     column: options.Column = None,
@@ -61,7 +62,7 @@ def correct(
     if not output and to == "docbin" and sys.stdout.isatty():
         raise OcrfixError("--to docbin is binary: redirect it, or name a folder with -o")
     jobs = max(min(jobs, len(files)), 1)
-    nlp = options.pipeline(config, lexicon, min_confidence)
+    nlp = options.pipeline(config, lexicon, min_confidence, protect)
     job = Job.of(nlp, to, with_state=bool(scheduler) or (jobs > 1 and not FORKS))
     with ExitStack() as stack:
         workers = stack.enter_context(

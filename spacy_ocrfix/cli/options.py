@@ -6,14 +6,15 @@ import os
 import re
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from spacy.language import Language
 
 from ..components.base import Component
-from ..components.corrector import Corrector
+from ..components.corrector import Corrector, check_patterns
 from ..components.lexicon import LexiconMatcher
 from ..models.bundle import Model
 from ..pipeline import CONFIGS, load
@@ -27,6 +28,10 @@ Lexicon = Annotated[
 ]
 MinConfidence = Annotated[
     float | None, typer.Option(min=0, max=1, help="Make only edits that are this sure.")
+]
+Protect = Annotated[
+    list[str] | None,
+    typer.Option(metavar="REGEX", help="Never edit what this matches. It can be repeated."),
 ]
 Format = Annotated[
     str | None, typer.Option("--from", help="The input's format, if not as it looks.")
@@ -50,7 +55,10 @@ def complain(message: str) -> None:
 
 
 def pipeline(
-    config: str, lexicon: Path | None = None, min_confidence: float | None = None
+    config: str,
+    lexicon: Path | None = None,
+    min_confidence: float | None = None,
+    protect: Sequence[str] | None = None,
 ) -> Language:
     """Ready to run. The commands report offsets in the text as read, so nothing rewrites it."""
     nlp = load(config)
@@ -65,12 +73,16 @@ def pipeline(
         detectors = [n for n, factory in enumerate(factories) if factory == "ocrfix_detector"]
         nlp.add_pipe("ocrfix_lexicon", before=nlp.pipe_names[detectors[0]] if detectors else None)
     general = any(isinstance(component, Corrector) for _, component in nlp.pipeline)
+    if protect and not general:
+        raise OcrfixError(f"--protect is a setting of ocrfix_corrector, which {config} lacks")
     model = model_of(nlp, config)
     for name, component in nlp.pipeline:
-        settings: dict[str, str | float] = {}
+        settings: dict[str, Any] = {}
         if lexicon and isinstance(component, LexiconMatcher):
             settings["path"], component.ocr_model = str(lexicon), model
             component.forget(str(lexicon))
+        if protect and isinstance(component, Corrector):
+            settings["protect"] = check_patterns([*component.protect, *protect])
         if min_confidence is not None and hasattr(component, "min_confidence"):
             own = (
                 component.min_confidence if general and not isinstance(component, Corrector) else 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -37,6 +38,7 @@ MIN_CONFIDENCE = 0.4
         "nbest": 5,
         "grammar": None,
         "sentence_final": True,
+        "protect": [],
         "scorer": {"@scorers": "spacy_ocrfix.CharacterScorer.v1"},
     },
     default_score_weights={
@@ -55,6 +57,7 @@ def make_corrector(
     nbest: int,
     grammar: str | None,
     sentence_final: bool,
+    protect: list[str],
     scorer: Callable | None,
 ) -> Corrector:
     corrector = Corrector(nlp, name, model, grammar, sentence_final)
@@ -62,12 +65,23 @@ def make_corrector(
     if nbest < 1:
         raise OcrfixError(f"nbest must be at least 1, not {nbest}")
     corrector.nbest, corrector.scorer = nbest, scorer
+    corrector.protect = check_patterns(protect)
     return corrector
+
+
+def check_patterns(patterns: list[str]) -> list[str]:
+    for pattern in patterns:
+        try:
+            re.compile(pattern)
+        except (re.error, OverflowError, RecursionError) as error:
+            raise OcrfixError(f"protect: {pattern} is no regular expression ({error})") from None
+    return patterns
 
 
 class Corrector(Parsing):
     min_confidence: float
     nbest: int
+    protect: list[str]
     scorer: Callable | None
 
     def __call__(self, doc: Doc) -> Doc:

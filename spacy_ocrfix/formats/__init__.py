@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from . import (
     hocr,
     image,
     jsonl,
+    marked_text,
     mokuro,
     ndl,
     ndlocr,
@@ -55,6 +56,10 @@ def _is_text(source: Source) -> bool:
 _BUILT_IN = {
     "image": Format(image.recognise, image.read),
     "docbin": Format(docbin.recognise, docbin.read),
+    **{
+        kind: Format(partial(marked_text.recognise, kind), partial(marked_text.read, kind))
+        for kind in marked_text.SUFFIXES
+    },
     "hocr": Format(hocr.recognise, tesseract_hocr.read),
     "alto": Format(alto.recognise, alto.pages),
     "page": Format(pagexml.recognise, pagexml.pages),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from spacy.tokens import Doc
 
-from ..formats import alto, format_of, hocr, ndlocr, pagexml, table, xml
+from ..formats import alto, format_of, hocr, marked_text, ndlocr, pagexml, table, xml
 from ..formats.source import Source
 from ..text.edits import apply_edits
 from ..text.errors import OcrfixError
@@ -23,10 +23,12 @@ def part(source: Source, docs: Iterator[Doc]) -> bytes:
         return xml.write_back(source, _XML[name](source), edits)
     if name == "csv":
         return table.write_back(source, edits)
+    if name in marked_text.SUFFIXES:
+        return marked_text.write_back(source, edits[0])
     if name == "text":
         text = apply_edits(source.text, edits[0])
         return (text.replace("\n", "\r\n") if b"\r\n" in source.content else text).encode()
     raise OcrfixError(
-        f"{source.name}: {name} cannot be written back, only {', '.join(_XML)}, csv and text: "
-        "use --to jsonl"
+        f"{source.name}: {name} cannot be written back, only {', '.join(_XML)}, csv, "
+        "markdown, srt, vtt and text: use --to jsonl"
     )
