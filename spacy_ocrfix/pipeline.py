@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,7 @@ from spacy.util import load_config, load_model_from_config
 
 from . import components  # noqa: F401  (they register themselves)
 from .extensions import store
-from .formats import read_source
-from .formats.source import Source
+from .formats import read_lattices
 from .formats.walk import input_files
 from .lattice import Lattice
 from .text.errors import OcrfixError
@@ -67,14 +66,14 @@ def read(
     *,
     format: str | None = None,
     encoding: str | None = None,
-    column: str | None = None,
+    column: str | Sequence[str] | None = None,
 ) -> Iterator[Doc]:
     """A Doc for each page, record or row of a file, or of all files below a folder.
 
     The Docs carry their lattices and have not been through the pipeline: give them to `nlp.pipe`.
     """
     for file, _ in input_files([Path(path)]):
-        for lattice in read_source(Source.of_file(file, format, encoding, column)):
+        for lattice in read_lattices(file, format, encoding, column):
             yield make_doc(nlp, lattice)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -12,7 +13,7 @@ import typer
 from .. import __version__
 from ..text.errors import OcrfixError
 from . import adapt, convert, correct, evaluate, explain, train
-from .options import complain
+from .options import complain, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (
@@ -45,6 +46,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    warnings.showwarning = lambda message, *_, **__: warn(str(message))
     try:
         app(prog_name="ocrfix")
     except OcrfixError as error:

@@ -45,6 +45,10 @@ def correct(
     format: options.Format = None,
     encoding: options.Encoding = None,
     column: options.Column = None,
+    keep_encoding: Annotated[
+        bool,
+        typer.Option("--keep-encoding", help="With --to same, text and CSV keep their encoding."),
+    ] = False,
     jobs: Annotated[int, typer.Option("-j", "--jobs", min=1, help="Worker processes.")] = 1,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
 ) -> None:
@@ -52,15 +56,18 @@ def correct(
     if to not in WRITERS:
         raise OcrfixError(f"--to {to}: choose from {', '.join(WRITERS)}")
     check_format(format)
+    if keep_encoding and to != "same":
+        raise OcrfixError("--keep-encoding goes with --to same: all other output is UTF-8")
     if output and any(path.is_dir() and path.resolve() == output.resolve() for path in paths):
         raise OcrfixError(f"{output} is an input: choose another folder with -o")
-    inputs = list(input_files(paths, output))
+    inputs = list(input_files(paths, output, to == "pdf" or format in ("image", "pdf-text")))
     files = [file for file, _ in inputs]
-    names = output_names(inputs, output, WRITERS[to].suffix) if output else []
-    if not output and to == "same" and len(files) > 1:
-        raise OcrfixError("--to same gives a file for each input: name a folder with -o")
-    if not output and to == "docbin" and sys.stdout.isatty():
-        raise OcrfixError("--to docbin is binary: redirect it, or name a folder with -o")
+    names, clashes = output_names(inputs, output, WRITERS[to].suffix) if output else ([], {})
+    if not output and to in ("same", "pdf") and len(files) > 1:
+        raise OcrfixError(f"--to {to} gives a file for each input: name a folder with -o")
+    workbook = to == "same" and any(file.suffix.lower() == ".xlsx" for file in files)
+    if not output and (to in ("docbin", "pdf") or workbook) and sys.stdout.isatty():
+        raise OcrfixError(f"--to {to} is binary: redirect it, or name a folder with -o")
     jobs = max(min(jobs, len(files)), 1)
     nlp = options.pipeline(config, lexicon, min_confidence, protect)
     job = Job.of(nlp, to, with_state=bool(scheduler) or (jobs > 1 and not FORKS))
@@ -69,7 +76,7 @@ def correct(
             dask_workers(job, scheduler) if scheduler else local_workers(job, jobs)
         )
         on_file = stack.enter_context(_progress(files, shown=bool(output)))
-        run = Run(job, workers, (format, encoding, column), on_file)
+        run = Run(job, workers, (format, encoding, column, keep_encoding), on_file, clashes)
         if output:
             run.into(stack.enter_context(open_folder(output)), files, names)
         else:
@@ -78,8 +85,8 @@ def correct(
         options.say(
             f"{len(files):,} files: {run.up_to_date:,} up to date, {run.failed:,} skipped as bad"
         )
-        for line in run.summary.lines():
-            options.say(line)
+    for line in run.summary.lines() if output else run.summary.pdf_lines():
+        options.say(line)
     raise typer.Exit(int(run.failed > 0))
 
 
@@ -101,7 +108,7 @@ def _size(file: Path) -> int:
 
 
 @contextmanager
-def _progress(files: Sequence[Path], shown: bool) -> Iterator[Callable[[Path, str | None], None]]:
+def _progress(files: Sequence[Path], shown: bool) -> Iterator[Callable[[Path, list[str]], None]]:
     """A bar on a terminal; in a log, a line every half minute."""
     console, done, logged = Console(stderr=True), 0, time.monotonic()
     columns = (
@@ -115,11 +122,11 @@ def _progress(files: Sequence[Path], shown: bool) -> Iterator[Callable[[Path, st
     ) as bar:
         task = bar.add_task("", total=sum(map(_size, files)) if shown else None)
 
-        def on_file(file: Path, error: str | None) -> None:
+        def on_file(file: Path, messages: list[str]) -> None:
             nonlocal done, logged
             done += 1
-            if error:
-                options.complain(error)
+            for message in messages:
+                options.complain(message)
             bar.update(task, advance=_size(file), description=f"{done:,} of {len(files):,} files")
             if shown and bar.disable and time.monotonic() > logged + 30:
                 logged, left = time.monotonic(), timedelta(seconds=bar.tasks[0].time_remaining or 0)

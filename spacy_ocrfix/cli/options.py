@@ -38,7 +38,8 @@ Format = Annotated[
 ]
 Encoding = Annotated[str | None, typer.Option(help="The input's encoding, if not as it looks.")]
 Column = Annotated[
-    str | None, typer.Option(help="The column of a CSV or TSV file: name or number.")
+    list[str] | None,
+    typer.Option(help="A column of CSV or xlsx, by name or number. It can be repeated."),
 ]
 PipelineFolder = Annotated[
     Path, typer.Option("-o", "--output", help="The pipeline folder to write.")
@@ -52,6 +53,10 @@ def say(message: str) -> None:
 
 def complain(message: str) -> None:
     say(f"ocrfix: {message}")
+
+
+def warn(message: str) -> None:
+    complain(f"warning: {message}")
 
 
 def pipeline(

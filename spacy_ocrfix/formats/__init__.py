@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import NamedTuple
 
 from ..lattice import Lattice
-from ..text.errors import MALFORMED, OcrfixError, cause_of
+from ..text.errors import MALFORMED, OcrfixError
 from . import (
     abbyy,
     alto,
     azure,
     docbin,
+    document_ai,
     google,
     hocr,
     image,
@@ -29,10 +31,13 @@ from . import (
     table,
     tesseract_hocr,
     tesseract_tsv,
+    xlsx,
     yomitoku,
 )
+from .faults import cause_of
 from .page import Page
 from .source import MAX_LINE_CHARACTERS, Source
+from .unread import unread_sample
 
 TRUTH_SUFFIX = ".gt.txt"
 _LONG_LINE = re.compile(f"^[^\n]{{{MAX_LINE_CHARACTERS + 1}}}", re.M)
@@ -41,6 +46,7 @@ _LONG_LINE = re.compile(f"^[^\n]{{{MAX_LINE_CHARACTERS + 1}}}", re.M)
 class Format(NamedTuple):
     recognise: Callable[[Source], bool]
     read: Callable[[Source], Iterable[Lattice | Page]]
+    from_engine: bool = False  # all the text that such a file holds should come out
 
 
 def _is_text(source: Source) -> bool:
@@ -56,24 +62,28 @@ def _is_text(source: Source) -> bool:
 _BUILT_IN = {
     "image": Format(image.recognise, image.read),
     "docbin": Format(docbin.recognise, docbin.read),
+    "xlsx": Format(xlsx.recognise, xlsx.read),
     **{
         kind: Format(partial(marked_text.recognise, kind), partial(marked_text.read, kind))
         for kind in marked_text.SUFFIXES
     },
-    "hocr": Format(hocr.recognise, tesseract_hocr.read),
-    "alto": Format(alto.recognise, alto.pages),
-    "page": Format(pagexml.recognise, pagexml.pages),
-    "abbyy": Format(abbyy.recognise, abbyy.pages),
-    "ndlocr": Format(ndlocr.recognise, ndlocr.pages),
-    "tesseract-tsv": Format(tesseract_tsv.recognise, tesseract_tsv.pages),
+    "hocr": Format(hocr.recognise, tesseract_hocr.read, True),
+    "alto": Format(alto.recognise, alto.pages, True),
+    "page": Format(pagexml.recognise, pagexml.pages, True),
+    "abbyy": Format(abbyy.recognise, abbyy.pages, True),
+    "ndlocr": Format(ndlocr.recognise, ndlocr.pages, True),
+    "tesseract-tsv": Format(tesseract_tsv.recognise, tesseract_tsv.pages, True),
     "csv": Format(table.recognise, table.read),
-    "ndlocr-json": Format(ndlocr.recognise_json, ndlocr.json_pages),
-    "ndl": Format(ndl.recognise, ndl.pages),
-    "google": Format(google.recognise, google.pages),
-    "azure": Format(azure.recognise, azure.pages),
-    "yomitoku": Format(yomitoku.recognise, yomitoku.pages),
-    "mokuro": Format(mokuro.recognise, mokuro.pages),
-    **dict.fromkeys(("paddleocr", "rapidocr", "easyocr"), Format(paddle.recognise, paddle.pages)),
+    "ndlocr-json": Format(ndlocr.recognise_json, ndlocr.json_pages, True),
+    "ndl": Format(ndl.recognise, ndl.pages, True),
+    "google": Format(google.recognise, google.pages, True),
+    "document-ai": Format(document_ai.recognise, document_ai.pages, True),
+    "azure": Format(azure.recognise, azure.pages, True),
+    "yomitoku": Format(yomitoku.recognise, yomitoku.pages, True),
+    "mokuro": Format(mokuro.recognise, mokuro.pages, True),
+    **dict.fromkeys(
+        ("paddleocr", "rapidocr", "easyocr"), Format(paddle.recognise, paddle.pages, True)
+    ),
     "jsonl": Format(jsonl.recognise, jsonl.read),
     "text": Format(_is_text, lambda source: [Lattice.from_text(source.text)]),
 }
@@ -120,6 +130,8 @@ def read_source(source: Source) -> Iterator[Lattice]:
         name = format_of(source)
         if not source.content and name != "text":
             return
+        engine_file, empty = formats()[name].from_engine, name != "text"
+        texts: list[str] = []
         for number, item in enumerate(formats()[name].read(source), 1):
             lattice = item.lattice() if isinstance(item, Page) else item
             if len(lattice.text) > MAX_LINE_CHARACTERS and (
@@ -130,13 +142,26 @@ def read_source(source: Source) -> Iterator[Lattice]:
             stem = Path(source.name).stem
             lattice.meta.setdefault("id", stem if number == 1 else f"{stem}#{number}")
             lattice.meta.setdefault("source", source.name)
+            empty = empty and not lattice.text.strip()
+            if engine_file:
+                texts += lattice.text, lattice.candidate_text
             if source.content:
                 yield lattice
+        if engine_file and (sample := unread_sample(source.text, texts)):
+            source.warn(f"much of its text was not read as {name}, such as {sample}")
+        elif empty and not source.warnings:
+            source.warn(f"no text was found in it, read as {name}")
     except MALFORMED as error:
         raise OcrfixError(f"{source.name}: {cause_of(error)}") from None
 
 
 def read_lattices(
-    path: Path, format: str | None = None, encoding: str | None = None, column: str | None = None
+    path: Path,
+    format: str | None = None,
+    encoding: str | None = None,
+    column: str | Sequence[str] | None = None,
 ) -> Iterator[Lattice]:
-    return read_source(Source.of_file(path, format, encoding, column))
+    source = Source.of_file(path, format, encoding, column)
+    yield from read_source(source)
+    for message in source.warnings:
+        warnings.warn(message, stacklevel=2)

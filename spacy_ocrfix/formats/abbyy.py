@@ -8,7 +8,7 @@ from typing import Any
 from ..lattice import UNKNOWN, Box
 from .page import Page, box_of, score
 from .source import Source
-from .xml import at_line
+from .xml import at_line, local_name
 
 _SUSPICIOUS, _TRUSTED = 0.5, 0.99  # stand-ins, for files that give nothing but the flag
 
@@ -22,26 +22,34 @@ def pages(source: Source) -> Iterator[Page]:
     for sheet in source.xml.iter("{*}page"):
         page = Page("abbyy")
         for number, text in enumerate(sheet.iter("{*}text")):
-            for line in text.iter("{*}line"):
-                with at_line(line):
-                    for formatting in line.iterfind("{*}formatting"):
-                        characters = formatting.findall("{*}charParams")
-                        for character in characters:
-                            _add(page, character, flagged)
-                        if not characters:
-                            page.add_text(_own_text(formatting, strip=False))
-                    page.end_line(_box(line), number)
+            for paragraph in text.findall("{*}par") or [text]:
+                for line in list(paragraph.iter("{*}line")) or [paragraph]:
+                    with at_line(line):
+                        _add_content(page, line, flagged)
+                        page.end_line(_box(line), number)
         yield page
+
+
+def _add_content(page: Page, element: Any, flagged: bool) -> None:
+    """Characters, and text that stands by itself. A word's variants repeat the word."""
+    alone = not len(element) and local_name(element) == "formatting"
+    page.add_text((element.text or "") if alone else (element.text or "").strip())
+    for child in element:
+        if local_name(child) == "charParams":
+            _add(page, child, flagged)
+        elif local_name(child) == "formatting":
+            _add_content(page, child, flagged)
+        page.add_text((child.tail or "").strip())
 
 
 def _box(element: Any) -> Box | None:
     return box_of(filter(None, map(element.get, "ltrb")))
 
 
-def _own_text(element: Any, strip: bool = True) -> str:
+def _own_text(element: Any) -> str:
     """The chosen character may stand after the variants. An indented space is a line break."""
     text = (element.text or "") + "".join(child.tail or "" for child in element)
-    return text.strip("\n\t ") or " " if strip else text
+    return text.strip("\n\t ") or " "
 
 
 def _confidence(element: Any) -> float:

@@ -8,26 +8,36 @@ from typing import Any
 
 from ..lattice import Box
 from ..text.characters import fold
-from .page import Page, at_place, box_of_points, score
+from .faults import at_place
+from .geometry import union, words_into_lines
+from .json_keys import member, spellings
+from .page import Page, box_of_points, score
 from .source import Source
 
 
 def recognise(source: Source) -> bool:
-    wrapped = source.has_keys("analyzeResult", "readResult", "readResults")
-    return wrapped or source.has_keys("pages") and source.has_keys("apiVersion", "api_version")
+    wrapped = source.has_keys(*spellings("analyzeResult", "readResult", "readResults"))
+    return (
+        wrapped or source.has_keys("pages") and source.has_keys(*spellings("apiVersion", "modelId"))
+    )
 
 
 def pages(source: Source) -> Iterator[Page]:
     for response in source.json_objects():
-        result = response.get("analyzeResult", response)
-        if "readResult" in result:
-            sheets = [{"lines": [x for b in result["readResult"]["blocks"] for x in b["lines"]]}]
+        result = member(response, "analyzeResult") or response
+        result = member(result, "readResult") or result
+        if "blocks" in result:
+            sheets = [{"lines": [line for block in result["blocks"] for line in block["lines"]]}]
         else:
-            sheets = result["readResults"] if "readResults" in result else result["pages"]
+            sheets = member(result, "readResults") or result.get("pages") or []
+        read = []
         for number, sheet in enumerate(sheets, 1):
             with at_place(f"page {number}"):
-                page = _page(sheet)
-            yield page
+                read.append(_page(sheet))
+        if result.get("content") and not any(page.lines for page in read):
+            read = [Page("azure")]  # Office files give no lines
+            read[0].add_rows(result["content"])
+        yield from read
 
 
 def _text(item: Any) -> str:
@@ -35,8 +45,17 @@ def _text(item: Any) -> str:
 
 
 def _box(item: Any) -> Box | None:
-    names = ("polygon", "boundingBox", "boundingPolygon", "bounding_box")
-    return box_of_points(next(filter(None, map(item.get, names)), None))
+    names = ("polygon", "boundingBox", "boundingPolygon")
+    return box_of_points(next(filter(None, (member(item, name) for name in names)), None))
+
+
+def _lines_of(words: list[Any]) -> Iterator[Any]:
+    """For a page that has words and no lines."""
+    boxes = list(filter(None, map(_box, words)))
+    placed = words and len(boxes) == len(words)
+    for group in words_into_lines(boxes) if placed else [list(range(len(words)))]:
+        own = [words[index] for index in group]
+        yield {"text": "", "words": own, "polygon": union(map(_box, own))}
 
 
 def _page(sheet: Any) -> Page:
@@ -44,12 +63,12 @@ def _page(sheet: Any) -> Page:
     page = Page("azure")
     loose = sorted(sheet.get("words") or (), key=lambda word: word["span"]["offset"])
     offsets = [word["span"]["offset"] for word in loose]
-    for line in sheet.get("lines") or ():
+    for line in sheet.get("lines") or _lines_of(loose):
         words = list(line.get("words") or ())
         for span in line.get("spans") or ():
             ends = span["offset"], span["offset"] + span["length"]
             words += loose[bisect_left(offsets, ends[0]) : bisect_left(offsets, ends[1])]
-        if fold("".join(map(_text, words))) != fold(_text(line)):
+        if fold(_text(line)) not in ("", fold("".join(map(_text, words)))):
             words = [line]
         for word in words:
             text, confidence = _text(word), score(word.get("confidence"))

@@ -32,6 +32,16 @@ def slice_box(box: Box, index: int, count: int) -> Box:
     return left + index * step, top, left + (index + 1) * step, bottom
 
 
+def home_of(box: Box | None, regions: Sequence[Box | None]) -> int:
+    """The first region that holds the box's centre, or the number after the last."""
+    if box:
+        x, y = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+        for number, region in enumerate(regions):
+            if region and region[0] <= x <= region[2] and region[1] <= y <= region[3]:
+                return number
+    return len(regions)
+
+
 def upright(box: Box, vertical: bool) -> Box:
     """The box on a page turned so that lines run rightwards and follow each other downwards."""
     return (box[1], -box[2], box[3], -box[0]) if vertical else box

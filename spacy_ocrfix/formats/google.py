@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from ..lattice import UNKNOWN, Box
 from ..text.characters import fold
 from ..text.errors import OcrfixError
+from .faults import at_place
 from .geometry import union
-from .page import Page, at_place, box_of_points, score
+from .json_keys import member, spellings
+from .page import Page, box_of_points, score
 from .source import Source
 
 _BREAKS = {1: "SPACE", 2: "SURE_SPACE", 3: "EOL_SURE_SPACE", 4: "HYPHEN", 5: "LINE_BREAK"}
 
 
 def recognise(source: Source) -> bool:
-    names = ("fullTextAnnotation", "textAnnotations")
-    return source.has_keys("responses", *names, *map(_snake_case, names))
+    return source.has_keys("responses", *spellings("fullTextAnnotation", "textAnnotations"))
 
 
 def pages(source: Source) -> Iterator[Page]:
@@ -29,23 +29,18 @@ def pages(source: Source) -> Iterator[Page]:
             pending += response["responses"][::-1]
         elif (response.get("error") or {}).get("message"):
             raise OcrfixError(f"the response is an error: {str(response['error']['message'])[:99]}")
-        elif sheets := _get(_get(response, "fullTextAnnotation"), "pages"):
-            yield from map(_page, sheets)
         else:
-            yield _flat_page(_get(response, "textAnnotations") or [])
-
-
-def _snake_case(name: str) -> str:
-    return re.sub("([A-Z])", r"_\1", name).lower()
-
-
-def _get(parent: Any, name: str) -> Any:
-    return parent and (parent.get(name) or parent.get(_snake_case(name)))
+            sheets = list(map(_page, member(response, "fullTextAnnotation", "pages") or ()))
+            if any(sheet.lines for sheet in sheets):
+                yield from sheets
+            else:
+                whole = [{"description": member(response, "fullTextAnnotation", "text") or ""}]
+                yield _flat_page(member(response, "textAnnotations") or whole)
 
 
 def _box(parent: Any, name: str = "boundingBox") -> Box | None:
-    shape = _get(parent, name)
-    return box_of_points(_get(shape, "vertices") or _get(shape, "normalizedVertices"))
+    shape = member(parent, name)
+    return box_of_points(member(shape, "vertices") or member(shape, "normalizedVertices"))
 
 
 def _confidence(item: Any) -> float:
@@ -61,9 +56,9 @@ def _page(sheet: Any) -> Page:
                 w for one in block.get("paragraphs") or () for w in one.get("words") or ()
             ):
                 for symbol in word.get("symbols") or ():
-                    found = _get(symbol.get("property"), "detectedBreak") or {}
+                    found = member(symbol.get("property"), "detectedBreak") or {}
                     kind: Any = found.get("type", found.get("type_"))
-                    kind, first = _BREAKS.get(kind, kind), _get(found, "isPrefix")
+                    kind, first = _BREAKS.get(kind, kind), member(found, "isPrefix")
                     if first:
                         _add_break(page, kind, boxes, number)
                     boxes.append(_box(symbol) or _box(word))
@@ -85,7 +80,7 @@ def _add_break(page: Page, kind: str | None, boxes: list[Box | None], block: int
 def _flat_page(annotations: list[Any]) -> Page:
     """Old responses: all the text, and then its words, which give the lines their boxes."""
     page, words = Page("google"), annotations[:0:-1]
-    for row in annotations[0]["description"].split("\n") if annotations else ():
+    for row in annotations[0]["description"].split("\n"):
         boxes = []
         while words and row.lstrip().startswith(word := words[-1]["description"]) and fold(word):
             at = row.index(word)

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..lattice import UNKNOWN, Lattice, Layout, Line, Segment, code_points
 from ..text.characters import compose_voicing
-from ..text.errors import MALFORMED, OcrfixError, cause_of
+from ..text.errors import MALFORMED, OcrfixError
+from .faults import cause_of
 from .geometry import find_blocks_and_ruby, is_tall
 from .page import box_of, score
 from .source import MAX_CANDIDATES, Source, check_nesting

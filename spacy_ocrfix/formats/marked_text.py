@@ -33,8 +33,13 @@ def read(kind: str, source: Source) -> Iterator[Lattice]:
 
 def write_back(source: Source, edits: Sequence[Edit]) -> bytes:
     """The file's own bytes, with the edits made in its own encoding."""
-    text, encoding = decode_exactly(source.content, source.encoding)
-    edits, done = list(_in_undecoded_text(text, edits)), 0
+    text = decode_exactly(source.content, source.encoding)[0]
+    return edit_bytes(source, list(_in_undecoded_text(text, edits)))
+
+
+def edit_bytes(source: Source, edits: Sequence[Edit]) -> bytes:
+    """As `write_back`, for edits whose offsets count the characters exactly as they are stored."""
+    (text, encoding), done = decode_exactly(source.content, source.encoding), 0
     if marks := _MARKS.get(codecs.lookup(encoding).name):
         found = (one for one in marks if source.content.startswith(one[0]))
         mark, encoding = next(found, (b"", marks[-1][1]))

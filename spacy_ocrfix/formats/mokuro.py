@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .page import Page, at_place, box_of_points
+from .faults import at_place
+from .page import Page, box_of_points
 from .source import Source
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .page import Fragment, Page, at_place, box_of
+from .faults import at_place
+from .page import Fragment, Page, box_of
 from .source import Source, parse_json
 
 

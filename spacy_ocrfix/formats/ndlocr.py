@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .page import Page, at_place, box_of_points, sized_box
+from .faults import at_place
+from .page import Page, Slot, box_of, box_of_points, in_declared_order, sized_box
 from .source import Source
 from .xml import at_line
 
@@ -18,14 +19,18 @@ def pages(source: Source) -> Iterator[Page]:
     for sheet in source.xml.iter("{*}PAGE"):
         page = Page("ndlocr", image=sheet.get("IMAGENAME"))
         lines, blocks = list(sheet.iter("{*}LINE")), dict[Any, int]()
-        if all(line.get("ORDER") for line in lines):
-            with at_line(sheet):
-                lines.sort(key=lambda line: float(line.get("ORDER")))
-        for line in lines:
+        with at_line(sheet):
+            ranks = [float(line.get("ORDER")) if line.get("ORDER") else None for line in lines]
+        for line in in_declared_order(lines, ranks):
             with at_line(line):
                 start = page.offset
                 box = sized_box(*map(line.get, ("X", "Y", "WIDTH", "HEIGHT")))
-                page.add_text(line.get("STRING", ""), box)
+                characters = line.findall("{*}CHAR")
+                spelt = "".join(character.get("MOJI", "") for character in characters)
+                text = line.get("STRING") or spelt
+                page.add_text(text, box)
+                if spelt == text:
+                    _remember_characters(page, characters, start)
                 page.remember(start, line, "STRING")
                 block = blocks.setdefault((line.getparent(), line.get("TYPE")), len(blocks))
                 direction = line.get("DIRECTION")
@@ -33,16 +38,46 @@ def pages(source: Source) -> Iterator[Page]:
         yield page
 
 
+def _remember_characters(page: Page, characters: list[Any], start: int) -> None:
+    for character in characters:
+        end = start + len(character.get("MOJI", ""))
+        page.slots.append(Slot(start, end, character, "MOJI"))
+        start = end
+
+
 def recognise_json(source: Source) -> bool:
-    return source.has_keys("imginfo")
+    return source.has_keys("imginfo") or _is_row(next(_entries(source.json), None))
 
 
 def json_pages(source: Source) -> Iterator[Page]:
-    for result in source.json_objects():
-        page = Page("ndlocr", image=result.get("imginfo", {}).get("img_name"))
-        for number, line in enumerate((line for group in result["contents"] for line in group), 1):
-            with at_place(f"entry {number}"):
-                box = box_of_points(line.get("boundingBox"))
-                page.add_text(line["text"], box)
-                page.end_line(box, int(line.get("class_index", 1)))
-        yield page
+    for value, _ in source.json_values():
+        listed = isinstance(value, list) and not source.has_keys("imginfo")
+        whole = [{"contents": value}] if listed else value if isinstance(value, list) else [value]
+        for result in whole:
+            page = Page("ndlocr", image=result.get("imginfo", {}).get("img_name"))
+            for number, line in enumerate(_entries(result["contents"]), 1):
+                with at_place(f"entry {number}"):
+                    if _is_row(line):
+                        page.add_text(line[4], box := box_of(line[:4]))
+                        page.end_line(box)
+                    else:
+                        page.add_text(line["text"], box := box_of_points(line.get("boundingBox")))
+                        page.end_line(box, int(line.get("class_index", 1)))
+            yield page
+
+
+def _entries(value: Any) -> Iterator[Any]:
+    """The lines, however deep in lists they are wrapped."""
+    pending = [value]
+    while pending:
+        value = pending.pop()
+        if isinstance(value, list) and not _is_row(value):
+            pending += value[::-1]
+        else:
+            yield value
+
+
+def _is_row(value: Any) -> bool:
+    """A line as NDL Kotenseki OCR writes it: left, top, right, bottom and text."""
+    kinds = [type(item) for item in value[:5]] if isinstance(value, list) else []
+    return kinds[4:] == [str] and set(kinds[:4]) <= {int, float}

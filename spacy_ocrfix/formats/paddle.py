@@ -9,19 +9,28 @@ from typing import Any
 
 from ..text.characters import fold
 from ..text.errors import OcrfixError
-from .page import Fragment, Page, at_place, box_of_points, score
+from .faults import at_place
+from .geometry import home_of
+from .page import Fragment, Page, box_of_points, score
 from .source import Source, parse_json
 
 _BATCH_ROW = re.compile(r'([^\t\n]+)\t(\[(?:\{\s*"(?:transcription|points)".*)?\])[ \t]*$', re.M)
 _PYTHON_ROW = re.compile(r"\s*[(\[]+\s*\[\[(?:np\.\w+\()?[\d.-]+\)?, .*'")
 _NUMPY = re.compile(r"""('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")|np\.\w+""")
 _TEXT_KEYS = ("transcription", "txt", "text")
+_STRUCTURED = ("overall_ocr_res", "parsing_res_list")
+_WRAPPERS = ("res", "result", "ocrResults", "layoutParsingResults", "prunedResult")
 
 
 def recognise(source: Source) -> bool:
     if _BATCH_ROW.match(source.text) or _PYTHON_ROW.match(source.text):
         return True
-    if source.has_keys("rec_texts", "res", "txts", "txt", "transcription", "confident"):
+    if source.has_keys(
+        "rec_texts", "res", "txts", "txt", "transcription", "confident", *_STRUCTURED
+    ):
+        return True
+    served = source.json.get("result") if isinstance(source.json, dict) else None
+    if isinstance(served, dict) and served.keys() & _WRAPPERS or source.has_keys(*_WRAPPERS[2:]):
         return True
     return isinstance(source.json, list) and not any(isinstance(x, dict) for x in source.json[:1])
 
@@ -45,7 +54,15 @@ def pages(source: Source) -> Iterator[Page]:
     while pending:
         value = pending.pop()
         if isinstance(value, dict):
-            yield _page(_columns(value.get("res", value)))
+            if wrapper := next((key for key in _WRAPPERS if key in value), None):
+                pending.append(value[wrapper])
+            elif value.keys() & _STRUCTURED:
+                yield _structured_page(value)
+            else:
+                yield _page(_columns(value))
+        elif value and isinstance(value[0], dict) and {"bbox", "res"} <= value[0].keys():
+            regions = (region["res"] for region in value)  # of PP-Structure 2
+            yield _page([line for own in regions if isinstance(own, list) for line in own])
         elif not value or _is_entry(value[0]):
             yield _page(value or [])
         elif isinstance(value, list | tuple):
@@ -105,12 +122,26 @@ def _fragment(entry: Any) -> Fragment:
     if isinstance(entry, dict):
         text = next(entry[key] for key in _TEXT_KEYS if key in entry or key == "text")
         shape = entry.get("points") or entry.get("box") or entry.get("boxes")
-        return Fragment(
-            text, box_of_points(shape), score(entry.get("score", entry.get("confident")))
-        )
+        rating = entry.get("score", entry.get("confident", entry.get("confidence")))
+        return Fragment(text, box_of_points(shape or entry.get("text_region")), score(rating))
     shape, *rest = entry
     read: Any = rest if isinstance(rest[0], str) else rest[0]
     return Fragment(read[0], box_of_points(shape), score(read[1] if len(read) > 1 else None))
+
+
+def _structured_page(result: Any) -> Page:
+    """PP-StructureV3: the blocks give the order, and the lines inside them the text."""
+    page, blocks = Page(), result.get("parsing_res_list") or []
+    boxes = [box_of_points(block.get("block_bbox")) for block in blocks]
+    lines = _columns(result["overall_ocr_res"]) if result.get("overall_ocr_res") else []
+    homes = [home_of(line.box, boxes) for line in lines]
+    for number in range(len(blocks) + 1):
+        page.add_loose_lines(
+            [x for x, home in zip(lines, homes, strict=True) if home == number], number
+        )
+    for number, block in enumerate(() if lines else blocks):
+        page.add_rows(block.get("block_content") or "", number)
+    return page
 
 
 def _page(entries: Any, **meta: Any) -> Page:

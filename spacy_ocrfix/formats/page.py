@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple, TypeVar
 
 from ..lattice import UNKNOWN, Box, Lattice, Layout, Line, Segment
 from ..text.characters import JAPANESE, compose_voicing
-from ..text.errors import MALFORMED, OcrfixError, cause_of
+from ..text.errors import OcrfixError
 from .geometry import (
     find_blocks_and_ruby,
     is_tall,
@@ -21,6 +21,7 @@ from .geometry import (
 )
 from .source import MAX_CANDIDATES
 
+Item = TypeVar("Item")
 _SPACED_CUT = re.compile(rf"[^\s{JAPANESE}]{{2}}")
 _SPACE = Segment([(" ", UNKNOWN)])
 
@@ -95,7 +96,13 @@ class Page:
             self._segments = []
             self.offset += 1
 
-    def add_loose_lines(self, lines: Sequence[Fragment]) -> None:
+    def add_rows(self, text: str, block: int = 0, confidence: float = UNKNOWN) -> None:
+        """Lines of which nothing is known but their text."""
+        for row in text.split("\n"):
+            self.add_text(row, None, confidence)
+            self.end_line(None, block)
+
+    def add_loose_lines(self, lines: Sequence[Fragment], block: int = 0) -> None:
         """Lines in no useful order, which their boxes put right."""
         lines = [line for line in lines if line.text.strip()]
         boxes = [line.box for line in lines if line.box]
@@ -111,13 +118,20 @@ class Page:
                     self.add_text(*part[:3])
             lone = len(own) == len(own[0].text) == 1
             self.end_line(
-                union(fragment.box for fragment in own), vertical=vertical if lone else None
+                union(fragment.box for fragment in own), block, vertical if lone else None
             )
 
     def lattice(self) -> Lattice:
         self.end_line()
         lines = find_blocks_and_ruby(self.lines)
         return Lattice.from_lines(lines, engine=self.engine, meta=self.meta)
+
+
+def in_declared_order(items: Sequence[Item], ranks: Sequence[Any]) -> list[Item]:
+    """Sorted by rank. An item whose rank is None stays behind the one before it."""
+    first = next((rank for rank in ranks if rank is not None), 0)
+    keys = list(accumulate(ranks, lambda last, own: last if own is None else own, initial=first))
+    return [items[index] for index in sorted(range(len(items)), key=lambda n: keys[n + 1])]
 
 
 def needs_space(before: str, after: str) -> bool:
@@ -163,12 +177,3 @@ def sized_box(left: Any, top: Any, width: Any, height: Any) -> Box | None:
     if None in (left, top, width, height):
         return None
     return box_of((left, top, float(left) + float(width), float(top) + float(height)))
-
-
-@contextmanager
-def at_place(place: str) -> Iterator[None]:
-    """Errors inside say where in the file they arose."""
-    try:
-        yield
-    except MALFORMED as error:
-        raise OcrfixError(f"{place}: {cause_of(error)}") from None

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from typing import Any
+
+from rapidfuzz.distance import Levenshtein
 
 from ..lattice import UNKNOWN, Box
 from ..text.characters import fold
-from .page import Page, box_of, score
+from .page import Page, Slot, box_of, in_declared_order, score
 from .source import Source
-from .xml import at_line
+from .xml import at_line, local_name, remove
 
 _BELOW = {"TextLine": "Word", "Word": "Glyph", "Glyph": None}
+_CUSTOM_INDEX = re.compile(r"readingOrder\s*\{[^}]*index:\s*(\d+)")  # Transkribus's
 
 
 def recognise(source: Source) -> bool:
@@ -21,22 +25,60 @@ def recognise(source: Source) -> bool:
 def pages(source: Source) -> Iterator[Page]:
     for sheet in source.xml.iter("{*}Page"):
         page = Page(image=sheet.get("imageFilename"))
+        spans: dict[Any, tuple[int, int]] = {}  # of regions, with those inside them
         for number, region in enumerate(_regions(sheet)):
             start, readings = page.offset, _readings(region)
-            lines = region.findall("{*}TextLine")
-            for line in lines:
+            for line in _in_order(region.findall("{*}TextLine")):
                 with at_line(line):
-                    _add(page, line, "TextLine", UNKNOWN)
+                    _add(page, line, UNKNOWN)
                     directions = (e.get("readingDirection") for e in (line, region, sheet))
                     direction = next(filter(None, directions), None)
                     page.end_line(_box(line), number, direction and direction == "top-to-bottom")
-            if readings and page.offset == start and region.find("{*}TextRegion") is None:
-                for row in readings[0][0].split("\n"):
-                    page.add_text(row, None, readings[0][1])
-                    page.end_line(None, number)
-            if readings:
-                page.remember(start, readings[0][2])
+            if readings and page.offset == start and not _has_text_inside(region):
+                page.add_rows(readings[0][0], number, readings[0][1])
+            for holder in (region, *region.iterancestors()) if page.offset > start else ():
+                spans[holder] = spans.get(holder, (start,))[0], page.offset
+        for region, span in spans.items():
+            _remember(page, region, *span)
         yield page
+
+
+def settle(holder: Any, held: str, pieces: Sequence[str]) -> None:
+    """A glyph or a word whose text was deleted goes with it."""
+    owner = holder.getparent().getparent()
+    gone = held and not "".join(pieces) and local_name(owner) in ("Glyph", "Word")
+    if gone and owner.getparent() is not None:
+        remove(owner)
+
+
+def _has_text_inside(region: Any) -> bool:
+    inner = region.iterdescendants("{*}TextRegion", "{*}TableCell")
+    return any((e.text or "").strip() for own in inner for e in own.iter("{*}Unicode"))
+
+
+def _in_order(siblings: list[Any]) -> list[Any]:
+    return in_declared_order(siblings, list(map(_rank, siblings))) if siblings[1:] else siblings
+
+
+def _rank(element: Any) -> tuple[int, ...] | None:
+    """A cell's row and column, or the index that an element gives itself."""
+    role = element.find("{*}Roles/{*}TableCellRole")
+    custom = _CUSTOM_INDEX.search(element.get("custom", ""))
+    declared: tuple[Any, ...] = (
+        (element.get("row"), element.get("col")),
+        (None,) if role is None else (role.get("rowIndex"), role.get("columnIndex")),
+        (element.get("index", custom and custom[1]),),
+    )
+    with at_line(element):
+        return next((tuple(map(int, own)) for own in declared if None not in own), None)
+
+
+def _holders(parent: Any) -> Iterator[Any]:
+    """Whatever may hold lines: text regions, and also tables' cells."""
+    if local_name(parent) in ("TextRegion", "TableCell") or parent.find("{*}TextLine") is not None:
+        yield parent
+    for child in _in_order([e for e in parent.iterfind("*") if local_name(e) != "TextLine"]):
+        yield from _holders(child)
 
 
 def _regions(sheet: Any) -> list[Any]:
@@ -53,7 +95,7 @@ def _regions(sheet: Any) -> list[Any]:
         named = (order.get(e.get("id")) for e in (region, *region.iterancestors()))
         return next((number for number in named if number is not None), len(order))
 
-    return sorted(sheet.iter("{*}TextRegion"), key=place)
+    return sorted(_holders(sheet), key=place)
 
 
 def _box(element: Any) -> Box | None:
@@ -61,38 +103,62 @@ def _box(element: Any) -> Box | None:
     return None if coords is None else box_of(coords.get("points", "").replace(",", " ").split())
 
 
-def _readings(element: Any) -> list[tuple[str, float, Any]]:
-    """Text, score and the element that holds the text; the main reading first."""
+def _readings(element: Any) -> list[tuple[str, float, list[Any]]]:
+    """Text, score and the elements that hold the text; the main reading first, and none empty."""
+    readings: list[tuple[str, float, list[Any]]] = []
     with at_line(element):
-        equivalents = sorted(element.findall("{*}TextEquiv"), key=lambda e: int(e.get("index", 0)))
-        return [
-            (holder.text or "", score(equivalent.get("conf")), holder)
-            for equivalent in equivalents
-            for holder in equivalent.findall("{*}Unicode")[:1]
-        ]
+        for own in sorted(element.findall("{*}TextEquiv"), key=lambda e: int(e.get("index", 0))):
+            holders = [*own.iterfind("{*}Unicode"), *own.iterfind("{*}PlainText")]
+            text = next((holder.text for holder in holders if holder.text), "")
+            if readings or text.strip() or (text and local_name(element) == "Glyph"):
+                readings.append((text, score(own.get("conf")), holders))
+    return readings
 
 
-def _text(element: Any, level: str) -> str:
+def _parts(element: Any) -> list[Any]:
+    below = _BELOW[local_name(element)]
+    return _in_order(element.findall("{*}" + below)) if below else []
+
+
+def _text(element: Any) -> str:
     if readings := _readings(element):
         return readings[0][0]
-    below = _BELOW[level]
-    return "".join(_text(part, below) for part in element.findall("{*}" + below)) if below else ""
+    return "".join(map(_text, _parts(element)))
 
 
-def _add(page: Page, element: Any, level: str, confidence: float) -> None:
-    readings, below, text = _readings(element), _BELOW[level], _text(element, level)
-    parts = element.findall("{*}" + below) if below else []
+def _add(page: Page, element: Any, confidence: float) -> None:
+    level, readings, text = local_name(element), _readings(element), _text(element)
+    parts = _parts(element)
     if level == "Word":
         page.start_word(text)
     start = page.offset
     own = readings[0][1] if readings and readings[0][1] >= 0 else confidence
-    if below and parts and fold("".join(_text(part, below) for part in parts)) == fold(text):
+    if parts and fold("".join(map(_text, parts))) == fold(text):
         for part in parts:
-            _add(page, part, below, own)
-    elif len(readings) > 1 or (readings and not below):
-        candidates = [(reading.replace("\n", " "), weight) for reading, weight, _ in readings]
-        page.add(candidates, _box(element), confidence)
+            _add(page, part, own)
     else:
-        page.add_text(text, _box(element), own)
-    if readings:
-        page.remember(start, readings[0][2])
+        if len(readings) > 1 or (readings and level == "Glyph"):
+            candidates = [(reading.replace("\n", " "), weight) for reading, weight, _ in readings]
+            page.add(candidates, _box(element), confidence)
+        else:
+            page.add_text(text, _box(element), own)
+        _remember_unread(page, parts, start, text)
+    _remember(page, element, start, page.offset)
+
+
+def _remember(page: Page, element: Any, start: int, end: int) -> None:
+    for _, _, holders in _readings(element)[:1]:
+        page.slots += [Slot(start, end, holder) for holder in holders]
+
+
+def _remember_unread(page: Page, parts: list[Any], start: int, text: str) -> None:
+    """Words that disagree with their line are corrected where they do agree with it."""
+    texts, at = list(map(_text, parts)), 0
+    blocks = Levenshtein.editops("".join(texts), text).as_matching_blocks() if parts else ()
+    places = {block.a + n: block.b + n for block in blocks for n in range(block.size)}
+    for part, own in zip(parts, texts, strict=True):
+        if found := [places[n] for n in range(at, at + len(own)) if n in places]:
+            first, last = found[0], found[-1] + 1
+            _remember_unread(page, _parts(part), start + first, text[first:last])
+            _remember(page, part, start + first, start + last)
+        at += len(own)

@@ -6,9 +6,9 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,8 @@ from typing import Any
 from lxml import etree
 
 from ..text.decoding import decode
-from ..text.errors import OcrfixError, cause_of
+from ..text.errors import OcrfixError
+from .faults import cause_of
 
 MAX_FILE_BYTES = 2**30
 MAX_LINE_CHARACTERS = 4_000_000
@@ -39,11 +40,13 @@ class Source:
     content: bytes
     format: str | None = None
     encoding: str | None = None
-    column: str | None = None
+    column: str | Sequence[str] | None = None
+    keep_encoding: bool = False  # when text or CSV is written back
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def of_file(cls, path: Path, *options: str | None) -> Source:
-        """`-` is standard input. The options are the format, the encoding and the column."""
+    def of_file(cls, path: Path, *options: Any) -> Source:
+        """`-` is standard input. The options are the fields from `format` on."""
         try:
             with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
                 regular = str(path) != "-" and path.is_file()
@@ -54,6 +57,15 @@ class Source:
         if too_large or len(content) > MAX_FILE_BYTES:
             raise OcrfixError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20:,} MiB")
         return cls(os.fsencode(path).decode("utf-8", "replace"), content, *options)
+
+    def warn(self, message: str) -> None:
+        """Of something that the user should look at, though the file was read."""
+        if (named := f"{self.name}: {message}") not in self.warnings:
+            self.warnings.append(named)
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.column] if isinstance(self.column, str) else list(self.column or ())
 
     @property
     def suffix(self) -> str:
@@ -74,20 +86,7 @@ class Source:
 
     @cached_property
     def xml(self) -> Any:
-        """The root element. No DTD is loaded, and entities that it declares are refused."""
-        parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
-        declaration = _DECLARATION.match(self.text)
-        body = self.text[declaration.end() :] if declaration else self.text
-        try:
-            root = etree.fromstring(body.encode(), parser)
-        except etree.XMLSyntaxError as error:
-            if "depth" in error.msg:
-                raise OcrfixError(f"line {error.lineno}: {_TOO_DEEP}") from None
-            raise OcrfixError(f"not well-formed XML: {' '.join(error.msg.split())}") from None
-        declared: Any = root.getroottree().docinfo.internalDTD
-        if declared is not None and declared.entities():
-            raise OcrfixError("the DOCTYPE declares entities, which are not expanded: remove them")
-        return root
+        return parse_xml(self.text)
 
     @cached_property
     def json(self) -> Any:
@@ -119,6 +118,22 @@ class Source:
             yield from value if isinstance(value, list) else [value]
 
 
+def parse_xml(text: str) -> Any:
+    """The root element. No DTD is loaded, and entities that it declares are refused."""
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
+    declaration = _DECLARATION.match(text)
+    try:
+        root = etree.fromstring(text[declaration.end() if declaration else 0 :].encode(), parser)
+    except etree.XMLSyntaxError as error:
+        if "depth" in error.msg:
+            raise OcrfixError(f"line {error.lineno}: {_TOO_DEEP}") from None
+        raise OcrfixError(f"not well-formed XML: {' '.join(error.msg.split())}") from None
+    declared: Any = root.getroottree().docinfo.internalDTD
+    if declared is not None and declared.entities():
+        raise OcrfixError("the DOCTYPE declares entities, which are not expanded: remove them")
+    return root
+
+
 def parse_json(text: str, start: int = 0) -> tuple[Any, int]:
     """The value at `start`, and where it ends."""
 
@@ -130,8 +145,11 @@ def parse_json(text: str, start: int = 0) -> tuple[Any, int]:
         return json.JSONDecoder(parse_constant=refuse).raw_decode(text, start)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        cause = "the file ends too soon" if error.pos >= len(text.rstrip()) else error.msg
-        raise OcrfixError(f"{place}: not valid JSON ({cause.removesuffix(' at')})") from None
+        if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
+            cause = "the file ends too soon"
+        else:
+            cause = f"{text[error.pos]!r} cannot stand here"
+        raise OcrfixError(f"{place}: not valid JSON ({cause})") from None
     except ValueError as error:  # such as a number of thousands of digits
         raise OcrfixError(cause_of(error)) from None
     except RecursionError:

@@ -1,4 +1,4 @@
-"""One column of a CSV or TSV file: a row a document."""
+"""Columns of a CSV or TSV file: a cell a document."""
 
 from __future__ import annotations
 
@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..lattice import Lattice
-from ..text.characters import compose_voicing
 from ..text.decoding import decode_exactly
 from ..text.edits import Edit, apply_edits
 from ..text.errors import OcrfixError
+from .columns import HEADER_ROWS, chosen_cells
+from .marked_text import edit_bytes
 from .source import Source
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
@@ -27,23 +28,22 @@ class _Cell(NamedTuple):
 
 
 def recognise(source: Source) -> bool:
-    return source.suffix in (".csv", ".tsv") or source.column is not None
+    return source.suffix in (".csv", ".tsv") or bool(source.columns)
 
 
 def read(source: Source) -> Iterator[Lattice]:
-    for number, (name, cell) in enumerate(_column(source, _text(source))[0], 1):
-        text = compose_voicing(cell.value.replace("\r\n", "\n")) if cell else ""
-        yield Lattice.from_text(text, meta={"id": name or str(number)})
+    rows = _table(source, decode_exactly(source.content, source.encoding)[0])[0]
+    return (cell.lattice for cell in chosen_cells(_values(rows), source.columns))
 
 
 def write_back(source: Source, edits: Sequence[Sequence[Edit]]) -> bytes:
-    """As UTF-8. A file that was not plain UTF-8 gets a byte-order mark, for spreadsheets."""
+    """As it came, or as UTF-8. What was not plain UTF-8 then gets a mark, for spreadsheets."""
     text, encoding = decode_exactly(source.content, source.encoding)
-    cells, delimiter = _column(source, text)
+    rows, delimiter = _table(source, text)
     changes = []
-    for (_, cell), lattice, own in zip(cells, read(source), edits, strict=True):
-        if cell and own:
-            value = apply_edits(lattice.text, own)
+    for chosen, own in zip(chosen_cells(_values(rows), source.columns), edits, strict=True):
+        if own:
+            cell, value = rows[chosen.row][chosen.column], apply_edits(chosen.lattice.text, own)
             if _FORMULA.match(value) and not _FORMULA.match(cell.value):
                 value = "'" + value
             if "\r\n" in cell.value:
@@ -51,43 +51,33 @@ def write_back(source: Source, edits: Sequence[Sequence[Edit]]) -> bytes:
             if cell.quoted or re.search(f'^"|[{delimiter}\r\n]', value):
                 value = '"' + value.replace('"', '""') + '"'
             changes.append(Edit(cell.start, cell.end, "", value, 1))
+    changes.sort()
+    if source.keep_encoding:
+        return edit_bytes(source, changes)
     return apply_edits(text, changes).encode("utf-8" if encoding == "utf-8" else "utf-8-sig")
 
 
-def _text(source: Source) -> str:
-    return decode_exactly(source.content, source.encoding)[0]
+def _values(rows: list[list[_Cell]]) -> list[list[str]]:
+    return [[cell.value for cell in row] for row in rows]
 
 
-def _column(source: Source, text: str) -> tuple[list[tuple[str, _Cell | None]], str]:
-    """Each row's id and chosen cell, and the delimiter."""
+def _table(source: Source, text: str) -> tuple[list[list[_Cell]], str]:
+    """The rows that are not blank, and the delimiter as a pattern."""
     declared = _SEPARATOR_LINE.match(text)
-    first_row = re.sub('"[^"]*"', "", text.lstrip()[:100_000]).partition("\n")[0]
+    delimiter = re.escape(declared[1] if declared else _delimiter(source, text))
+    return list(_rows(text, declared.end() if declared else 0, delimiter)), delimiter
+
+
+def _delimiter(source: Source, text: str) -> str:
+    """The one that most of the first lines have, since a title may have none or another."""
+    unquoted = re.sub('"[^"]*"', "_", text[:100_000])
+    lines = [line for line in re.split("[\r\n]", unquoted) if line.strip()][:HEADER_ROWS] or [""]
     delimiters = "\t,;" if source.suffix == ".tsv" else ",\t;"
-    delimiter = declared[1] if declared else max(delimiters, key=first_row.count)
-    rows = _rows(text, declared.end() if declared else 0, re.escape(delimiter))
-    header = [cell.value.strip() for cell in next(rows, [])]
-    if not header:
-        return [], delimiter
-    names, wanted = [name.lower() for name in header], source.column or "text"
-    if wanted in header or wanted.lower() in names:
-        index = header.index(wanted) if wanted in header else names.index(wanted.lower())
-    elif wanted.isdecimal() and 0 < int(wanted) <= len(header):
-        index = int(wanted) - 1
-    elif source.column is None and len(header) == 1 and not re.search("[,\t]", text):
-        index = 0
-    else:
-        choices = ", ".join(header)[:200].replace("\n", " ")
-        raise OcrfixError(
-            f"line 1: no column is named {wanted}: choose with --column from {choices}"
-        )
-    key = names.index("id") if "id" in names else None
-    return [
-        (
-            row[key].value if key is not None and key < len(row) else "",
-            next(iter(row[index:]), None),
-        )
-        for row in rows
-    ], re.escape(delimiter)
+    if lines[0].strip().lower() in (name.lower() for name in source.columns or ["text"]):
+        return delimiters[0]  # the only column's name
+    uses = {one: sum(one in line for line in lines) for one in delimiters}
+    common = [one for one in delimiters if one in lines[0] or 2 * uses[one] > len(lines)]
+    return max(common or delimiters[0], key=lambda one: (uses[one], lines[0].count(one)))
 
 
 def _rows(text: str, at: int, delimiter: str) -> Iterator[list[_Cell]]:

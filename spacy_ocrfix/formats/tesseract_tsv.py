@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 
 from ..text.errors import OcrfixError
-from .page import Page, at_place, score, sized_box
+from .faults import at_place
+from .page import Page, score, sized_box
 from .source import Source
 
 _START = re.compile(r"level\tpage_num\tblock_num\t|1(?:\t\d+){9}\t-1")
@@ -14,7 +15,7 @@ _PAGE, _LINE, _WORD = 1, 4, 5
 
 
 def recognise(source: Source) -> bool:
-    return bool(_START.match(source.text)) and source.column is None
+    return bool(_START.match(source.text)) and not source.columns
 
 
 def pages(source: Source) -> Iterator[Page]:

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
+import re
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 from lxml import etree
 from rapidfuzz.distance import Levenshtein
 
+from ..text.characters import compose_voicing
+from ..text.decoding import declared_encodings, decode_exactly
 from ..text.edits import Edit, pieces_after
-from .page import Page, Slot, at_place
+from .faults import at_place
+from .page import Page, Slot
 from .source import Source
 
+# Told of each element whose text changed: the text it held, and what each character became.
+Settle = Callable[[Any, str, Sequence[str]], None]
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _VOID = {"meta", "link", "br", "img", "hr"}
 
@@ -25,15 +31,31 @@ def local_name(element: Any) -> str:
     return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
-def write_back(source: Source, pages: Iterable[Page], edits: Sequence[Sequence[Edit]]) -> bytes:
+def remove(element: Any) -> None:
+    element.getparent().remove(element)
+
+
+def write_back(
+    source: Source,
+    pages: Iterable[Page],
+    edits: Sequence[Sequence[Edit]],
+    settle: Settle | None = None,
+) -> bytes:
     """The file with each page's edits in the places that the reader remembered."""
-    if not any(edits):
+    if not any(edits) and _declares_its_encoding(source):
         return source.content
     for page, page_edits in zip(list(pages), edits, strict=True):
         text = page.lattice().text
-        pieces = pieces_after(text, page_edits)
+        pieces = _off_spaces(text, pieces_after(text, page_edits))
         for slot in page.slots:
-            _rewrite(slot, text[slot.start : slot.end], pieces[slot.start : slot.end])
+            _rewrite(slot, text[slot.start : slot.end], pieces[slot.start : slot.end], settle)
+    for meta in source.xml.iter("{*}meta"):
+        if meta.get("charset"):
+            meta.set("charset", "utf-8")
+        elif meta.get("http-equiv", "").lower() == "content-type":
+            meta.set(
+                "content", re.sub(r"(?i)(charset=)[\w-]+", r"\1utf-8", meta.get("content", ""))
+            )
     tree = source.xml.getroottree()
     if isinstance(tree.parser, etree.HTMLParser):
         return etree.tostring(tree, method="html", encoding="unicode").encode() + b"\n"
@@ -45,18 +67,44 @@ def write_back(source: Source, pages: Iterable[Page], edits: Sequence[Sequence[E
     return (declaration + etree.tostring(tree, encoding="unicode") + "\n").encode()
 
 
-def _rewrite(slot: Slot, text: str, pieces: list[str]) -> None:
-    """The slot's own text may differ from the lattice's in its spaces, so the two are aligned."""
+def _declares_its_encoding(source: Source) -> bool:
+    text, encoding = decode_exactly(source.content, source.encoding)
+    marked = encoding in ("utf-8-sig", "utf-16", "utf-32")
+    with suppress(LookupError, UnicodeError):
+        return all(
+            source.content.decode(name).removeprefix("\ufeff") == text
+            for name in declared_encodings(text) or [encoding if marked else "utf-8"]
+        )
+    return False
+
+
+def _off_spaces(text: str, pieces: list[str]) -> list[str]:
+    """A space between words stands in no element, so what replaces it joins the word before."""
+    for space in re.finditer(r"(?<=\S) ", text):
+        if letters := pieces[space.start()].strip():
+            pieces[space.start() - 1] += letters
+            pieces[space.start()] = pieces[space.start()].replace(letters, "")
+    return pieces
+
+
+def aligned_pieces(held: str, text: str, pieces: Sequence[str]) -> list[str]:
+    """What each character of `held` becomes. It is a copy of `text`, perhaps spaced otherwise."""
+    result = list(held)
+    for block in Levenshtein.editops(held, text).as_matching_blocks():
+        result[block.a : block.a + block.size] = pieces[block.b : block.b + block.size]
+    return result
+
+
+def _rewrite(slot: Slot, text: str, pieces: list[str], settle: Settle | None) -> None:
     if "".join(pieces) == text:
         return
     element, attribute = slot.element, slot.attribute
-    held = (
-        element.text if attribute is None else element.get(attribute) if attribute else element.tail
-    )
-    characters = list(held or "")
-    for block in Levenshtein.editops(held or "", text).as_matching_blocks():
-        characters[block.a : block.a + block.size] = pieces[block.b : block.b + block.size]
-    if attribute:
-        element.set(attribute, "".join(characters))
-    else:
-        setattr(element, "text" if attribute is None else "tail", "".join(characters))
+    place = "text" if attribute is None else "tail"
+    held = compose_voicing((element.get(attribute) if attribute else getattr(element, place)) or "")
+    own = aligned_pieces(held, text, pieces)
+    if held and attribute:
+        element.set(attribute, "".join(own))
+    elif held:
+        setattr(element, place, "".join(own))
+    if settle:
+        settle(element, held, own)

@@ -5,53 +5,41 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ..lattice import Box
-from .geometry import reading_order
-from .page import Fragment, Page, at_place, box_of, box_of_points, score
+from .faults import at_place
+from .geometry import home_of, reading_order
+from .page import Fragment, Page, box_of, box_of_points, score
 from .source import Source
 
 
 def recognise(source: Source) -> bool:
-    return source.has_keys("words") and not source.has_keys("lines", "text")
+    return source.has_keys("words", "paragraphs") and not source.has_keys("lines", "text")
 
 
 def pages(source: Source) -> Iterator[Page]:
     for result in source.json_objects():
         page, regions = Page("yomitoku"), list(_regions(result))
+        boxes = [box_of(region["box"]) for region in regions]
         groups: list[list[Fragment]] = [[] for _ in range(len(regions) + 1)]
-        for number, word in enumerate(result["words"], 1):
+        for number, word in enumerate(result.get("words") or (), 1):
             with at_place(f"word {number}"):
                 text, box = word["content"], box_of_points(word["points"])
                 # The score is a product over the characters.
                 confidence = score(word.get("rec_score")) ** (1 / max(len(text), 1))
-                groups[_home(box, regions)].append(Fragment(text, box, confidence))
+                groups[home_of(box, boxes)].append(Fragment(text, box, confidence))
         for block, group in enumerate(groups):
             for index in reading_order([word.box or (0, 0, 0, 0) for word in group]):
                 page.add_text(*group[index][:3])
                 page.end_line(group[index].box, block)
+        for block, region in enumerate(() if result.get("words") else regions):
+            page.add_rows(region.get("contents") or "", block)
         yield page
 
 
-def _regions(parent: Any) -> Iterator[Box | None]:
+def _regions(parent: Any) -> Iterator[Any]:
     items = [
         item for kind in ("paragraphs", "tables", "figures") for item in parent.get(kind) or ()
     ]
     for item in sorted(items, key=lambda item: item.get("order") or 0):
-        cells = sorted(item.get("cells") or (), key=lambda c: (c.get("row", 0), c.get("col", 0)))
-        for part in [*cells, *(item.get("paragraphs") or ()), item]:
-            yield box_of(part["box"])
-
-
-def _home(box: Box | None, regions: list[Box | None]) -> int:
-    """The first region that holds the box's centre, or the number after the last."""
-    for number, region in enumerate(regions):
-        if (
-            box
-            and region
-            and all(
-                region[axis] <= (box[axis] + box[axis + 2]) / 2 <= region[axis + 2]
-                for axis in (0, 1)
-            )
-        ):
-            return number
-    return len(regions)
+        yield from sorted(item.get("cells") or (), key=lambda c: (c.get("row", 0), c.get("col", 0)))
+        yield from sorted(item.get("paragraphs") or (), key=lambda own: own.get("order") or 0)
+        yield item

@@ -6,12 +6,24 @@ from collections.abc import Iterator
 
 from spacy.tokens import Doc
 
-from ..formats import alto, format_of, hocr, marked_text, ndlocr, pagexml, table, xml
+from ..formats import (
+    alto,
+    alto_writing,
+    format_of,
+    hocr,
+    marked_text,
+    ndlocr,
+    pagexml,
+    table,
+    xlsx,
+    xml,
+)
 from ..formats.source import Source
 from ..text.edits import apply_edits
 from ..text.errors import OcrfixError
 
 _XML = {"hocr": hocr.pages, "alto": alto.pages, "page": pagexml.pages, "ndlocr": ndlocr.pages}
+_SETTLE = {"alto": alto_writing.settle, "page": pagexml.settle}
 
 
 def part(source: Source, docs: Iterator[Doc]) -> bytes:
@@ -20,15 +32,18 @@ def part(source: Source, docs: Iterator[Doc]) -> bytes:
         return b""
     name = format_of(source)
     if name in _XML:
-        return xml.write_back(source, _XML[name](source), edits)
+        return xml.write_back(source, _XML[name](source), edits, _SETTLE.get(name))
     if name == "csv":
         return table.write_back(source, edits)
-    if name in marked_text.SUFFIXES:
+    if name == "xlsx":
+        return xlsx.write_back(source, edits)
+    if name in marked_text.SUFFIXES or (name == "text" and source.keep_encoding):
         return marked_text.write_back(source, edits[0])
     if name == "text":
         text = apply_edits(source.text, edits[0])
         return (text.replace("\n", "\r\n") if b"\r\n" in source.content else text).encode()
     raise OcrfixError(
-        f"{source.name}: {name} cannot be written back, only {', '.join(_XML)}, csv, "
-        "markdown, srt, vtt and text: use --to jsonl"
+        f"{source.name}: {name} cannot be written back, only {', '.join(_XML)}, csv, xlsx, "
+        "markdown, srt, vtt and text: use --to "
+        + ("pdf" if name in ("image", "pdf-text") else "jsonl")
     )

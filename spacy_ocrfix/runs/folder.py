@@ -21,8 +21,11 @@ FORMAT_VERSION = 1
 
 def output_names(
     inputs: Sequence[tuple[Path, Path]], folder: Path, suffix: str | None
-) -> list[Path]:
-    """Inputs that differ only in their suffix keep it. No output may be an input."""
+) -> tuple[list[Path], dict[Path, str]]:
+    """Each input's output, and an error for each input whose output would be another's too.
+
+    Inputs that differ only in their suffix keep it. No output may be an input.
+    """
     names = [below.with_suffix(suffix) if suffix else below for _, below in inputs]
     uses = Counter(names)
     names = [
@@ -30,21 +33,28 @@ def output_names(
         for name, (_, below) in zip(names, inputs, strict=True)
     ]
     owners: dict[Path, Path] = {}
+    clashes: dict[Path, str] = {}
     sources = {os.path.realpath(file) for file, _ in inputs}
+    folders = {parent for name in names for parent in name.parents}
     for name, (file, _) in zip(names, inputs, strict=True):
-        if owners.setdefault(name, file) != file:
-            raise OcrfixError(
-                f"{owners[name]} and {file} would both be written to {folder / name}: "
-                "name the folder that holds both"
-            )
+        if (other := owners.setdefault(name, file)) != file:
+            for one, second in ((file, other), (other, file)):
+                clashes[one] = (
+                    f"{one}: it and {second} would both be written to {folder / name}: "
+                    "rename one, or name the folder that holds both"
+                )
+        if name in folders:
+            clashes[file] = f"{file}: its output, {folder / name}, is a folder's too: rename one"
         if os.path.realpath(folder / name) in sources:
             raise OcrfixError(f"{folder / name} is an input: choose another folder with -o")
-    return names
+    return names, clashes
 
 
 def stamp_of(source: Source, fingerprint: str) -> str:
-    options = fingerprint, source.name, source.format, source.encoding, source.column
-    return hashlib.sha256(repr(options).encode() + source.content).hexdigest()
+    options = fingerprint, source.name, source.format, source.encoding, source.columns
+    return hashlib.sha256(
+        repr((*options, source.keep_encoding)).encode() + source.content
+    ).hexdigest()
 
 
 class OutputFolder:

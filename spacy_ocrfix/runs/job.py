@@ -16,6 +16,7 @@ from thinc.api import Config
 from .. import __version__
 from ..components.base import Component
 from ..formats import read_source
+from ..formats.faults import cause_of
 from ..formats.source import Source
 from ..output import WRITERS
 from ..pipeline import MAX_LENGTH, make_doc
@@ -77,8 +78,11 @@ class Job:
         try:
             # Garbled text has no end of new words, and spaCy would keep them all.
             with nlp.memory_zone() if len(nlp.vocab) > _MOST_LEXEMES else nullcontext():
-                return Outcome(WRITERS[self.writer].part(source, docs()), summary)
+                part = WRITERS[self.writer].part(source, docs())
+            summary.warnings = [f"warning: {message}" for message in source.warnings]
+            return Outcome(part, summary)
         except (ValueError, MemoryError) as error:
-            cause = " ".join(str(error).split()) or "out of memory"
+            cause = "out of memory" if isinstance(error, MemoryError) else cause_of(error)
+            cause = " ".join(cause.split())
             named = isinstance(error, OcrfixError) and cause.startswith(source.name)
             return Outcome(b"", Summary(), cause if named else f"{source.name}: {cause}")

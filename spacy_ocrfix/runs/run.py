@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ..formats.source import Source
 from ..output import WRITERS
@@ -21,8 +22,9 @@ from .workers import Workers
 class Run:
     job: Job
     workers: Workers
-    options: tuple[str | None, ...]  # the format, the encoding and the column
-    on_file: Callable[[Path, str | None], None]  # called when one is done, with its error
+    options: tuple[Any, ...]  # for `Source.of_file`
+    on_file: Callable[[Path, list[str]], None]  # when one is done, with its error or warnings
+    refused: Mapping[Path, str] = field(default_factory=dict)  # inputs that are known to be bad
     summary: Summary = field(default_factory=Summary)
     failed: int = 0
     up_to_date: int = 0
@@ -44,6 +46,8 @@ class Run:
         waiting: deque[tuple[int, str, Callable[[], Outcome]]] = deque()
         for index, file in enumerate(files):
             try:
+                if file in self.refused:
+                    raise OcrfixError(self.refused[file])
                 source = Source.of_file(file, *self.options)
             except OcrfixError as error:
                 waiting.append((index, "", partial(Outcome, b"", Summary(), str(error))))
@@ -52,7 +56,7 @@ class Run:
                 if summary := finished(index, stamp):
                     self.summary.add(summary)
                     self.up_to_date += 1
-                    self.on_file(file, None)
+                    self.on_file(file, summary.warnings)
                 else:
                     waiting.append((index, stamp, self.workers.start(source)))
             while len(waiting) >= (1 if index == len(files) - 1 else self.workers.room):
@@ -62,4 +66,6 @@ class Run:
                 self.failed += outcome.error is not None
                 if outcome.error is None:
                     yield done, stamp, outcome
-                self.on_file(files[done], outcome.error)
+                self.on_file(
+                    files[done], [outcome.error] if outcome.error else outcome.summary.warnings
+                )

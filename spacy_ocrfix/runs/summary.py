@@ -12,6 +12,11 @@ from ..extensions import suspicion_array
 
 _SHOWN, _MOST_CONFUSIONS = 5, 50_000
 _SHORTEST_PAGE = 20  # characters; the rate of anything shorter is mostly chance
+_READ_AS = {
+    "text": "gave their own text",
+    "ocr": "were read by OCR",
+    "layer": "gave their OCR layer",
+}
 
 
 @dataclass
@@ -21,6 +26,9 @@ class Summary:
     edits: int = 0
     confusions: Counter[str] = field(default_factory=Counter)
     worst: list[tuple[float, str]] = field(default_factory=list)  # estimated error rate, and name
+    pdf_pages: Counter[str] = field(default_factory=Counter)  # by how they were read
+    warnings: list[str] = field(default_factory=list)  # of one input; a run only counts them
+    warned: int = 0
 
     def count(self, doc: Doc) -> None:
         lattice, edits, suspicion = doc._.ocr_lattice, doc._.ocr_edits, suspicion_array(doc)
@@ -32,12 +40,16 @@ class Summary:
             own.worst = [
                 (float(suspicion.mean()), f"{lattice.meta['source']} ({lattice.meta['id']})")
             ]
+        if (how := lattice.meta.get("read_as")) and str(how) in _READ_AS:
+            own.pdf_pages[how] = 1
         self.add(own)
 
     def add(self, other: Summary) -> None:
         self.documents += other.documents
         self.characters += other.characters
         self.edits += other.edits
+        self.pdf_pages.update(other.pdf_pages)
+        self.warned += len(other.warnings)
         self.confusions.update(other.confusions)
         if len(self.confusions) > _MOST_CONFUSIONS:
             self.confusions = Counter(dict(self.confusions.most_common(_MOST_CONFUSIONS // 2)))
@@ -53,12 +65,20 @@ class Summary:
             Counter(summary.confusions),
             [(a, b) for a, b in summary.worst],
         )
+        summary.pdf_pages = Counter(summary.pdf_pages)
         return summary
+
+    def pdf_lines(self) -> list[str]:
+        counts = [f"{n:,} {_READ_AS[how]}" for how, n in sorted(self.pdf_pages.items())]
+        return [f"PDF pages: {', '.join(counts)}"] if counts else []
 
     def lines(self) -> list[str]:
         lines = [
             f"{self.documents:,} documents, {self.characters:,} characters, {self.edits:,} edits"
         ]
+        lines += self.pdf_lines()
+        if self.warned:
+            lines.append(f"Warnings: {self.warned:,}")
         if self.confusions:
             common = sorted(self.confusions.items(), key=lambda item: (-item[1], item[0]))[
                 : 2 * _SHOWN

@@ -84,8 +84,8 @@ def dask_workers(job: Job, address: str) -> Iterator[Workers]:
     warnings.filterwarnings("ignore", "Sending large graph")
     try:
         client = Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise OcrfixError(f"{address}: no Dask scheduler answers ({error})") from None
+    except (OSError, ValueError):
+        raise OcrfixError(f"{address}: no Dask scheduler answers") from None
 
     def start(source: Source) -> Callable[[], Outcome]:
         future = client.submit(Job.run, shared, source, pure=False)
@@ -95,8 +95,8 @@ def dask_workers(job: Job, address: str) -> Iterator[Workers]:
                 return future.result()
             except KilledWorker:
                 return Outcome(b"", Summary(), f"{source.name}: every worker that took it died")
-            except (CancelledError, OSError) as error:
-                raise OcrfixError(f"{address}: the scheduler was lost ({error})") from None
+            except (CancelledError, OSError):
+                raise OcrfixError(f"{address}: the scheduler was lost") from None
 
         return outcome
 

@@ -18,6 +18,25 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_CHARSET = re.compile(r"""<meta\s[^>]*charset=["']?([\w.-]+)""", re.I)
+_NO_TEXT = {  # by how the file starts: what it is, and what to do
+    rb"PK\x03\x04(?=.*word/document)": "a Word document: save it as plain text or PDF",
+    rb"PK\x03\x04(?=.*ppt/presentation)": "a PowerPoint file: save it as PDF",
+    rb"PK\x03\x04(?=.*xl/workbook)": "an Excel workbook, and not text: save it as CSV",
+    rb"PK\x03\x04.{26}mimetypeapplication/(?:epub|vnd.oasis)": (
+        "an EPUB or OpenDocument file: save it as plain text, CSV or PDF"
+    ),
+    rb"PK(?:\x03\x04|\x05\x06)": "a zip archive: unpack it, and name the folder",
+    rb"\xd0\xcf\x11\xe0": (
+        "an old or password-protected Office file: save it as plain text, CSV, xlsx or PDF"
+    ),
+    rb"\x1f\x8b|\xfd7zXZ|\x28\xb5\x2f\xfd|BZh\d1AY|7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": (
+        "a compressed file or an archive: unpack it first"
+    ),
+    rb"GIF8[79]a|RIFF....WEBP|BM....\0\0\0\0|\0\0\0.(?:ftyp(?:hei|mif|avif)|jP  )": (
+        "a picture of a kind that is not read: save it as PNG, JPEG or TIFF"
+    ),
+}
 _JIS_ESCAPE = re.compile(rb"\x1b\$[@B]")
 _UNMARKED = ("cp932", "euc_jis_2004", "utf-16-le", "utf-16-be")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
@@ -33,7 +52,9 @@ def read_text(path: Path) -> str:
         return decode(lzma.decompress(content) if path.suffix == ".xz" else content)
     except OSError as error:
         raise OcrfixError(f"{path}: {error.strerror}") from None
-    except (lzma.LZMAError, OcrfixError) as error:
+    except lzma.LZMAError:
+        raise OcrfixError(f"{path}: it is damaged or cut short, or it is not xz") from None
+    except OcrfixError as error:
         raise OcrfixError(f"{path}: {error}") from None
 
 
@@ -47,6 +68,9 @@ def decode_exactly(content: bytes, encoding: str | None = None) -> tuple[str, st
     """The text and its encoding. A byte-order mark outranks `encoding`."""
     if not encoding and (text := _plain_utf8(content)) is not None:
         return text, "utf-8"
+    for start, kind in _NO_TEXT.items():
+        if re.match(start, content, re.S):
+            raise OcrfixError(f"this is {kind}")
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or encoding or _detect(content)
     try:
@@ -55,7 +79,7 @@ def decode_exactly(content: bytes, encoding: str | None = None) -> tuple[str, st
         raise OcrfixError(f"there is no encoding named {encoding}") from None
     except UnicodeDecodeError as error:
         raise OcrfixError(
-            f"byte {error.start + 1}: not valid {encoding} ({error.reason}); if the file is whole, "
+            f"byte {error.start + 1}: not valid {encoding}; if the file is whole, "
             "name its encoding with --encoding"
         ) from None
     if control := _CONTROL.search(text):
@@ -66,10 +90,21 @@ def decode_exactly(content: bytes, encoding: str | None = None) -> tuple[str, st
     return text, encoding
 
 
+def declared_encodings(text: str) -> list[str]:
+    """What an XML declaration and an HTML `meta` element say, by the names of Python's codecs."""
+    head = text[:2000].lstrip("\ufeff")
+    declared, charset = _DECLARED.match(head.encode("ascii", "replace")), _CHARSET.search(head)
+    names = [declared and declared[1].decode(), charset and head.lstrip()[0] == "<" and charset[1]]
+    return [
+        re.sub(r"^(?:x-)?(?:shift[-_]jis|sjis|windows-31j)$", "cp932", name.lower())
+        for name in names
+        if name
+    ]
+
+
 def _plain_utf8(content: bytes) -> str | None:
-    """The usual case, without the slower checks that the others need."""
-    declared = _DECLARED.match(content)
-    if content.startswith(codecs.BOM_UTF8) or (declared and declared[1].lower() != b"utf-8"):
+    """The usual case, without the slower checks. It outranks what the file declares."""
+    if content.startswith(codecs.BOM_UTF8):
         return None
     try:
         return None if content.translate(None, _PRINTABLE) else content.decode()
@@ -80,10 +115,9 @@ def _plain_utf8(content: bytes) -> str | None:
 def _detect(content: bytes) -> str:
     if content.isascii() and _JIS_ESCAPE.search(content):
         return "iso2022_jp_ext"
-    if declared := _DECLARED.match(content):
-        name = declared[1].decode().lower()
+    for name in declared_encodings(content[:2000].decode("latin-1")):
         if not name.startswith("utf"):  # editors save in another encoding and leave "UTF-8" there
-            return "cp932" if name in ("shift_jis", "shift-jis", "sjis", "windows-31j") else name
+            return name
     try:
         as_utf8: str | None = codecs.getincrementaldecoder("utf-8")().decode(content)
     except UnicodeDecodeError:

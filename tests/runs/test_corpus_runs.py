@@ -8,6 +8,8 @@ import time
 
 import pytest
 
+from spacy_ocrfix.formats.walk import input_files
+
 PAGES = 60
 
 
@@ -126,3 +128,20 @@ def test_dask_with_a_worker_killed(corpus, tmp_path):
         report = run.communicate(timeout=200)[1]
     assert run.returncode == 0, report
     assert tree(tmp_path) == expected
+
+
+def test_a_clash_of_names_costs_only_those_inputs(ocrfix, write, tmp_path):
+    files = write("x/a.txt", "猫"), write("y/a.txt", "犬"), write("y/b.xml", "<alto><Page/></alto>")
+    report = ocrfix("correct", *files, "-o", tmp_path / "out", status=1).stderr
+    assert set(tree(tmp_path / "out")) == {"b.txt"}
+    assert report.count("would both be written") == 2 and "2 skipped as bad" in report
+    assert f"warning: {files[2]}: no text was found" in report
+
+
+def test_a_scan_is_skipped_only_for_a_file_of_its_name(write, tmp_path):
+    for name in ("report.png", "report/1.txt", "memo.png", "memo.hocr"):
+        write(name, "")
+    names = [below.as_posix() for _, below in input_files([tmp_path])]
+    assert names == ["memo.hocr", "report/1.txt", "report.png"]
+    scans = input_files([tmp_path], only_scans=True)
+    assert [below.name for _, below in scans] == ["memo.png", "report.png"]
