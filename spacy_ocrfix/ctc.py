@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,22 @@ _MOST_CANDIDATES, _LEAST_PROBABILITY = 10, 1e-4
 _NEAR_MISS = 0.01  # a character this probable among blanks may have been dropped
 
 
+class Peak(NamedTuple):
+    candidates: list[tuple[str, float]]
+    place: float  # along the line, in frames
+
+    @property
+    def text(self) -> str:
+        return self.candidates[0][0]
+
+
 def candidates_from_ctc(
     matrix: np.ndarray, alphabet: Sequence[str], blank: int
 ) -> list[list[tuple[str, float]]]:
+    return [peak.candidates for peak in peaks_of(matrix, alphabet, blank)]
+
+
+def peaks_of(matrix: np.ndarray, alphabet: Sequence[str], blank: int) -> list[Peak]:
     """The candidates at each character's peak frame, and at blanks that nearly held one."""
     if matrix.ndim != 2 or matrix.shape[1] != len(alphabet):
         raise OcrfixError(
@@ -40,5 +54,6 @@ def candidates_from_ctc(
         frame = frames[strengths.argmax()]
         likely = np.flatnonzero(frame >= min(_LEAST_PROBABILITY, frame[label]))
         likely = likely[np.argsort(-frame[likely], kind="stable")][:_MOST_CANDIDATES].tolist()
-        found.append([("" if n == blank else alphabet[n], min(float(frame[n]), 1)) for n in likely])
+        own = [("" if n == blank else alphabet[n], min(float(frame[n]), 1)) for n in likely]
+        found.append(Peak(own, start - length / 2))
     return found

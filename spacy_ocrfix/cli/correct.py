@@ -18,7 +18,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from ..formats import check_format
 from ..formats.walk import input_files
-from ..output import WRITERS, diff
+from ..output import WRITERS, diff, searchable
 from ..runs.folder import open_folder, output_names
 from ..runs.job import Job
 from ..runs.run import Run
@@ -56,6 +56,8 @@ def correct(
     if to not in WRITERS:
         raise OcrfixError(f"--to {to}: choose from {', '.join(WRITERS)}")
     check_format(format)
+    if to == "pdf":
+        searchable.check_installed()
     if keep_encoding and to != "same":
         raise OcrfixError("--keep-encoding goes with --to same: all other output is UTF-8")
     if output and any(path.is_dir() and path.resolve() == output.resolve() for path in paths):

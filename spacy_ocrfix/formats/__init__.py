@@ -61,6 +61,7 @@ def _is_text(source: Source) -> bool:
 # Those that need no decoding come first, and plain text last.
 _BUILT_IN = {
     "image": Format(image.recognise, image.read),
+    "pdf-text": Format(lambda source: False, image.read_layers),
     "docbin": Format(docbin.recognise, docbin.read),
     "xlsx": Format(xlsx.recognise, xlsx.read),
     **{

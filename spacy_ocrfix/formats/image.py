@@ -1,114 +1,112 @@
-"""Scans, read with RapidOCR: its detector finds the lines, and its recogniser's whole matrix of
-probabilities becomes the lattice. Needs the extra `image`."""
+"""Scans and PDFs. Each page gives its own text if it has any, and is read by OCR if not."""
 
 from __future__ import annotations
 
-import io
 import re
-import warnings
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
-import numpy as np
-
-from ..lattice import Lattice, Layout, Line
+from ..lattice import Lattice, Line
 from ..text.errors import OcrfixError
-from .geometry import find_blocks_and_ruby, is_tall, lines_in_order, union
-from .page import box_of
+from . import pdf, pdf_text
+from .geometry import find_blocks_and_ruby
+from .page import Page
+from .pictures import MISSING, frames
+from .scan import engine
 from .source import Source
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pdf")
-MAX_PIXELS = 150_000_000
-_SIGNATURES = re.compile(rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]|%PDF-\d")
-_MISSING = "reading scans needs the extra: pip install 'spacy_ocrfix[image]'"
-_PDF_DPI, _LINE_HEIGHT = 200, 48
+_SIGNATURES = re.compile(rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]")
+_STAMP = 150  # characters; a scan may bear so many as a header, a number or a watermark
 
 
 def recognise(source: Source) -> bool:
-    return bool(_SIGNATURES.match(source.content))
+    return bool(_SIGNATURES.match(source.content)) or pdf.recognise(source.content)
 
 
 def read(source: Source) -> Iterator[Lattice]:
-    return map(_recognise_page, pictures(source.content))
+    if pdf.recognise(source.content):
+        for number, sheet in enumerate(pdf.pages(source.content), 1):
+            yield _read_sheet(source, number, sheet)
+    else:
+        for number, (_, picture) in enumerate(frames(source.content), 1):
+            yield _read_scan(source, number, picture, [])
+
+
+def read_layers(source: Source) -> Iterator[Lattice]:
+    """`--from pdf-text`: whatever text the pages hold is taken for an engine's reading."""
+    if not pdf.recognise(source.content):
+        raise OcrfixError("this is not a PDF, so it has no text layer: leave out --from pdf-text")
+    for number, sheet in enumerate(pdf.pages(source.content), 1):
+        text = pdf_text.text_of(sheet)
+        if not (text.hidden or text.visible) and (sheet.is_drawn_on or text.unmapped):
+            source.warn(f"page {number} has no text layer: leave out --from pdf-text to read it")
+        yield _text_page(sheet, text, "layer")
 
 
 def pictures(content: bytes) -> Iterator[Any]:
-    """Each page as a Pillow image, upright and on white."""
-    try:
-        from PIL import Image, ImageOps, ImageSequence
-    except ImportError:
-        raise OcrfixError(_MISSING) from None
-    try:
-        if content.startswith(b"%PDF"):
-            yield from _pdf_pages(content)
-            return
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            frames = ImageSequence.Iterator(Image.open(io.BytesIO(content)))
-        for frame in frames:
-            _check_size(*frame.size)
-            frame = ImageOps.exif_transpose(frame)
-            if frame.mode.startswith("I"):  # 16 bits a pixel, which Pillow would clip
-                frame = Image.fromarray((np.asarray(frame) >> 8).astype(np.uint8))
-            paper = Image.new("RGBA", frame.size, "white")
-            yield Image.alpha_composite(paper, frame.convert("RGBA")).convert("RGB")
-    except (OSError, RuntimeError, SyntaxError, EOFError, Image.DecompressionBombError) as error:
-        cause = re.sub(" ?<.*>", "", str(error))
-        raise OcrfixError(f"the picture cannot be read ({cause})") from None
+    """Each page as a Pillow image, before it is righted."""
+    if pdf.recognise(content):
+        return (sheet.picture() for sheet in pdf.pages(content))
+    return (picture for _, picture in frames(content))
 
 
-def _check_size(width: float, height: float) -> None:
-    if width * height > MAX_PIXELS:
-        raise OcrfixError(f"a page has more than {MAX_PIXELS:,} pixels")
+def _text_page(sheet: pdf.PdfPage, text: pdf_text.PageText, read_as: str) -> Lattice:
+    page = Page(read_as=read_as, page_size=[round(side, 2) for side in sheet.size])
+    pdf_text.add_rows(page, text.hidden, from_ocr=True)
+    pdf_text.add_rows(page, text.visible, from_ocr=False)
+    page.meta["visible_lines"] = len(text.visible)
+    return page.lattice()
 
 
-def _pdf_pages(content: bytes) -> Iterator[Any]:
-    try:
-        import pypdfium2
-    except ImportError:
-        raise OcrfixError(_MISSING) from None
-    for page in pypdfium2.PdfDocument(content):
-        _check_size(*(side * _PDF_DPI / 72 for side in page.get_size()))
-        yield page.render(scale=_PDF_DPI / 72).to_pil().convert("RGB")
+def _read_sheet(source: Source, number: int, sheet: pdf.PdfPage) -> Lattice:
+    text = pdf_text.text_of(sheet)
+    own = _text_page(sheet, text._replace(hidden=[]), "text")
+    if text.unmapped > len(own.text) / 4:  # the text can be seen but not copied
+        return _read_scan(source, number, sheet.picture(), [], read_as="ocr")
+    if text.unmapped:
+        source.warn(f"page {number}: its fonts do not name {text.unmapped} of its characters")
+    typed = sum(len(letter.text) == 1 for row in text.visible for letter in row)  # not in fields
+    if typed:
+        layered = sum(map(len, text.hidden)) > typed and sheet.pictured_share > 0
+        scanned = layered or (sheet.pictured_share > 0.5 and typed < _STAMP)
+    else:
+        scanned = sheet.pictured_share > 0 or (sheet.is_drawn_on and not text.visible)
+    if not scanned:
+        return _text_page(sheet, text, "layer") if text.hidden and not typed else own
+    if text.visible and not engine.is_installed():
+        source.warn(f"page {number} gave its own text, but its picture was not read: {MISSING}")
+        return own
+    picture = sheet.picture(with_text=not text.visible)
+    stamps = _scaled(own, picture.width / sheet.size[0]) if text.visible else []
+    read = _read_scan(source, number, picture, stamps, read_as="ocr")
+    return own if stamps and len(read.layouts) == len(stamps) else read
 
 
-@cache
-def _engine() -> Any:
-    try:
-        import onnxruntime  # noqa: F401
-        from rapidocr import RapidOCR
-    except ImportError:
-        raise OcrfixError(_MISSING) from None
-    settings = {"Global.log_level": "critical", "EngineConfig.onnxruntime.intra_op_num_threads": 1}
-    engine = RapidOCR(params=settings)
-    engine(np.full((_LINE_HEIGHT, 99, 3), 255, np.uint8), use_det=False, use_cls=False)  # loads it
-    return engine
+def _scaled(lattice: Lattice, scale: float) -> list[Line]:
+    def scaled(part: Any) -> Any:
+        return part._replace(box=part.box and tuple(side * scale for side in part.box))
+
+    return [
+        Line(list(map(scaled, segments)), scaled(layout)) for segments, layout in lattice.lines()
+    ]
 
 
-def _recognise_page(picture: Any) -> Lattice:
-    engine = _engine()
-    pixels = np.ascontiguousarray(np.asarray(picture)[:, :, ::-1])
-    found = engine(pixels, use_det=True, use_cls=False, use_rec=False).boxes
-    quads = np.asarray([] if found is None else found, np.float32)
-    boxes = [box_of(quad.ravel()) or (0, 0, 0, 0) for quad in quads]
-    recogniser, lines = engine.text_rec, []
-    for group in lines_in_order(boxes):
-        crops = engine.crop_text_regions(pixels, quads[group])
-        matrices = [recogniser.session(_as_input(crop))[0] for crop in crops]
-        read = Lattice.from_ctc(matrices, recogniser.postprocess_op.character)
-        if read.text.strip():
-            box = union(boxes[index] for index in group)
-            segments = [
-                segment._replace(start=None) for line in read.lines() for segment in line.segments
-            ]
-            lines.append(Line(segments, Layout(box, vertical=is_tall(box))))
-    return Lattice.from_lines(find_blocks_and_ruby(lines), engine="ppocr")
+def _read_scan(
+    source: Source, number: int, picture: Any, stamps: list[Line], **meta: Any
+) -> Lattice:
+    """`stamps` are lines of real text on the scan. They follow what was read."""
+    if not engine.is_installed():
+        raise OcrfixError(f"page {number} is a scan, and {MISSING}")
+    from .scan.reading import has_unread_ink, read_picture
 
-
-def _as_input(crop: np.ndarray) -> np.ndarray:
-    from PIL import Image
-
-    width = max(round(crop.shape[1] * _LINE_HEIGHT / crop.shape[0]), _LINE_HEIGHT)
-    scaled = Image.fromarray(crop).resize((width, _LINE_HEIGHT), Image.Resampling.BILINEAR)
-    return (np.asarray(scaled, np.float32) / 127.5 - 1).transpose(2, 0, 1)[None]
+    lines, turns = read_picture(picture)
+    characters = sum(bool(one.candidates[0][0].strip()) for line in lines for one in line.segments)
+    if not stamps and has_unread_ink(picture, characters):
+        source.warn(f"page {number} has ink on it, but next to no text was read")
+    meta["page_size"] = list(picture.size[:: -1 if turns % 2 else 1])
+    if turns:
+        meta["turned"] = 90 * turns
+    if stamps:
+        meta["visible_lines"] = len(stamps)
+    return Lattice.from_lines(find_blocks_and_ruby(lines + stamps), engine="ppocr", meta=meta)

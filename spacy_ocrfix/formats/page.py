@@ -14,11 +14,11 @@ from ..text.errors import OcrfixError
 from .geometry import (
     find_blocks_and_ruby,
     is_tall,
-    lines_in_order,
     mostly_vertical,
     slice_box,
     union,
 )
+from .order import lines_in_order
 from .source import MAX_CANDIDATES
 
 Item = TypeVar("Item")
@@ -108,7 +108,9 @@ class Page:
         boxes = [line.box for line in lines if line.box]
         vertical = mostly_vertical(boxes)
         groups = (
-            lines_in_order(boxes) if len(boxes) == len(lines) else [[n] for n in range(len(lines))]
+            lines_in_order(boxes, [line.text for line in lines])
+            if len(boxes) == len(lines)
+            else [[n] for n in range(len(lines))]
         )
         for group in groups:
             own = [lines[index] for index in group]

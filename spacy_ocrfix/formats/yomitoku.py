@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from .faults import at_place
-from .geometry import home_of, reading_order
+from .geometry import home_of
+from .order import lines_in_order
 from .page import Fragment, Page, box_of, box_of_points, score
 from .source import Source
 
@@ -27,7 +29,8 @@ def pages(source: Source) -> Iterator[Page]:
                 confidence = score(word.get("rec_score")) ** (1 / max(len(text), 1))
                 groups[home_of(box, boxes)].append(Fragment(text, box, confidence))
         for block, group in enumerate(groups):
-            for index in reading_order([word.box or (0, 0, 0, 0) for word in group]):
+            places = [word.box or (0, 0, 0, 0) for word in group]
+            for index in chain(*lines_in_order(places, [word.text for word in group])):
                 page.add_text(*group[index][:3])
                 page.end_line(group[index].box, block)
         for block, region in enumerate(() if result.get("words") else regions):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from spacy.tokens import Doc, DocBin
 
 from ..formats.source import Source
-from . import diff, records, review, same
+from . import diff, records, review, same, searchable
 
 
 class Writer(NamedTuple):
@@ -37,6 +37,7 @@ WRITERS = {
     "text": Writer(".txt", _text),
     "jsonl": Writer(".jsonl", records.part),
     "same": Writer(None, same.part),
+    "pdf": Writer(".pdf", searchable.part),
     "docbin": Writer(".spacy", _docbin, _join_docbins),
     "diff": Writer(".diff", diff.part),
     "html": Writer(".html", review.part, review.join),

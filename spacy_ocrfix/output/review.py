@@ -7,6 +7,7 @@ import hashlib
 import io
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from importlib.util import find_spec
 from itertools import repeat
 from pathlib import Path, PureWindowsPath
 from string import Template
@@ -26,17 +27,21 @@ _LINE_HEIGHT = 56
 
 
 def part(source: Source, docs: Iterator[Doc]) -> bytes:
-    scans = image.pictures(source.content) if image.recognise(source) else repeat(None)
+    shown = image.recognise(source) and find_spec("PIL")
+    scans = image.pictures(source.content) if shown else repeat(None)
     lines, opened = [], dict[Path, Iterator[Any]]()
     for doc, scan in zip(docs, scans, strict=False):
         lattice = doc._.ocr_lattice
-        scan = scan or _scan_beside(Path(source.name), lattice, opened)
+        scan = _as_read(scan, lattice) if scan else _scan_beside(Path(source.name), lattice, opened)
+        scale = scan.width / lattice.meta.get("page_size", scan.size)[0] if scan and shown else 1
         sheet = {
             "name": f"{source.name} ({lattice.meta['id']})",
             "text": lattice.text,
             "suspicion": [round(score, 2) for score in doc._.ocr_suspicion or ()],
             "places": _places(doc),
-            "images": [_line_image(scan, layout) for layout in lattice.layouts] if scan else [],
+            "images": [_line_image(scan, layout, scale) for layout in lattice.layouts]
+            if scan
+            else [],
             "record": to_record(lattice),
         }
         lines.append(line_of(sheet).replace(b"<", b"\\u003c"))
@@ -88,6 +93,10 @@ def _places(doc: Doc) -> list[dict[str, Any]]:
     return sorted(places, key=lambda place: (place["start"], place["end"]))
 
 
+def _as_read(scan: Any, lattice: Lattice) -> Any:
+    return scan.rotate(lattice.meta.get("turned", 0), expand=True)
+
+
 def _scan_beside(file: Path, lattice: Lattice, opened: dict[Path, Iterator[Any]]) -> Any:
     """Only the input's own folder is searched, whatever path the file names."""
     names = [PureWindowsPath(str(lattice.meta.get("image") or "")).name]
@@ -98,12 +107,13 @@ def _scan_beside(file: Path, lattice: Lattice, opened: dict[Path, Iterator[Any]]
                 if path not in opened:
                     opened.clear()
                     opened[path] = image.pictures(path.read_bytes())
-                return next(opened[path], None)
+                scan = next(opened[path], None)
+                return scan and _as_read(scan, lattice)
     return None
 
 
-def _line_image(scan: Any, layout: Layout) -> str | None:
-    left, top, right, bottom = map(round, layout.box or (0, 0, 0, 0))
+def _line_image(scan: Any, layout: Layout, scale: float) -> str | None:
+    left, top, right, bottom = (round(side * scale) for side in layout.box or (0, 0, 0, 0))
     box = (
         max(left - 3, 0),
         max(top - 3, 0),

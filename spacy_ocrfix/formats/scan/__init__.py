@@ -1,0 +1,1 @@
+"""Reads the picture of a page with RapidOCR. Needs the extra `image`."""

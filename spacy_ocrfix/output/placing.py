@@ -1,0 +1,72 @@
+"""Where on the page each character of the corrected text stands."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..lattice import Lattice, Layout
+from ..text.characters import JAPANESE
+from ..text.edits import Edit, pieces_after
+
+_SPACE_IN_JAPANESE = re.compile(rf"(?<=[{JAPANESE}])\s+(?=[{JAPANESE}])|^\s+|\s+$")
+_APART = 3  # characters; a wider gap is not covered with text
+
+
+class Run(NamedTuple):
+    """Characters that follow each other without a gap, in the lattice's coordinates."""
+
+    text: str
+    edges: list[float]  # along the line: where each starts, and where the last one ends
+    middle: float  # across the line
+    size: float
+    vertical: bool
+
+
+def runs_of(lattice: Lattice, edits: Sequence[Edit], lines: int | None = None) -> Iterator[Run]:
+    """Of the first so many lines, or of all."""
+    boxes = np.full((len(lattice.text), 4), np.nan)
+    for (start, end), box in zip(lattice.spans.tolist(), lattice.boxes, strict=True):
+        boxes[start:end] = box
+    pieces, start = pieces_after(lattice.text, edits), 0
+    for line, layout in list(zip(lattice.text.split("\n"), lattice.layouts, strict=True))[:lines]:
+        end = start + len(line)
+        if line and layout.box:
+            yield from _line(pieces[start:end], boxes[start:end], layout)
+        start = end + 1
+
+
+def _line(pieces: list[str], boxes: np.ndarray, layout: Layout) -> Iterator[Run]:
+    along, across = (1, 0) if layout.vertical else (0, 1)
+    outline = np.array(layout.box)
+    first, last = outline[along::2]
+    known = np.flatnonzero(~np.isnan(boxes[:, 0]))
+    size = max(float(np.ptp(outline[across::2])), 1.0)
+    if len(known):  # the box of a slanting line is thicker than its characters
+        size = max(min(size, float(np.ptp(boxes[known, across::2], axis=1).max())), size / 3)
+    # An engine's boxes may overlap or be out of order, and some characters have none.
+    known_centres = np.sort(boxes[known, along::2].mean(axis=1)).clip(first, last)
+    places = np.r_[-0.5, known, len(pieces) - 0.5]
+    centres = np.interp(range(len(pieces)), places, np.r_[first, known_centres, last])
+    chars, positions = list[str](), []
+    for piece, centre in zip(pieces, centres.tolist(), strict=True):
+        chars += piece
+        positions += [centre + size * ((n + 0.5) / len(piece) - 0.5) for n in range(len(piece))]
+    positions.sort()
+    dropped = {n for s in _SPACE_IN_JAPANESE.finditer("".join(chars)) for n in range(*s.span())}
+    kept = [n for n in range(len(chars)) if n not in dropped]
+    gaps = [
+        at
+        for at, (a, b) in enumerate(pairwise(kept), 1)
+        if positions[b] - positions[a] > _APART * size
+    ]
+    for start, end in pairwise([0, *gaps, len(kept)] if kept else ()):
+        own = [positions[n] for n in kept[start:end]]
+        edges = [(one + other) / 2 for one, other in pairwise(own)]
+        edges = [max(own[0] - size / 2, first), *edges, min(own[-1] + size / 2, last)]
+        text = "".join(chars[n] for n in kept[start:end])
+        yield Run(text, edges, float(outline[across::2].mean()), size, layout.vertical)
