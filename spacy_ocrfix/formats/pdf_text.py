@@ -49,7 +49,8 @@ def text_of(sheet: PdfPage) -> PageText:
             continue
         hidden = address(raw.FPDFText_GetTextObject(text, index)) in sheet.hidden_text
         own, char = letters[hidden], "-" if char in "\x02\ufffe" else char  # at a line's end
-        if raw.FPDFText_HasUnicodeMapError(text, index) == 1 or char < " ":
+        # pdfium rejects the map of Tesseract's layers, whose codes are Unicode as they stand.
+        if char < " " or (not hidden and raw.FPDFText_HasUnicodeMapError(text, index) == 1):
             unmapped += not hidden
         elif "\udc00" <= char <= "\udfff" and own:
             own[-1] = own[-1]._replace(text=own[-1].text + char)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..text.characters import JAPANESE
 from ..text.edits import Edit, pieces_after
 
 _SPACE_IN_JAPANESE = re.compile(rf"(?<=[{JAPANESE}])\s+(?=[{JAPANESE}])|^\s+|\s+$")
-_APART = 3  # characters; a wider gap is not covered with text
+_APART = 5  # characters; a wider gap is not covered with text
 
 
 class Run(NamedTuple):
@@ -27,17 +28,27 @@ class Run(NamedTuple):
     vertical: bool
 
 
-def runs_of(lattice: Lattice, edits: Sequence[Edit], lines: int | None = None) -> Iterator[Run]:
+def runs_of(lattice: Lattice, edits: Sequence[Edit], lines: int | None = None) -> list[Run]:
     """Of the first so many lines, or of all."""
     boxes = np.full((len(lattice.text), 4), np.nan)
     for (start, end), box in zip(lattice.spans.tolist(), lattice.boxes, strict=True):
         boxes[start:end] = box
     pieces, start = pieces_after(lattice.text, edits), 0
+    runs: list[Run] = []
     for line, layout in list(zip(lattice.text.split("\n"), lattice.layouts, strict=True))[:lines]:
         end = start + len(line)
         if line and layout.box:
-            yield from _line(pieces[start:end], boxes[start:end], layout)
+            runs += _line(pieces[start:end], boxes[start:end], layout)
         start = end + 1
+    return _evened(runs) if runs[1:] else runs
+
+
+def _evened(runs: list[Run]) -> list[Run]:
+    """Viewers take lines that differ in size or lie far apart for paragraphs, and reorder those."""
+    usual = median(run.size for run in runs)
+    pitch = median(abs(one.middle - other.middle) for one, other in pairwise(runs))
+    size = min(max(usual, pitch / 1.4), 1.6 * usual)
+    return [run._replace(size=size) if 0.7 < run.size / usual < 1.4 else run for run in runs]
 
 
 def _line(pieces: list[str], boxes: np.ndarray, layout: Layout) -> Iterator[Run]:

@@ -36,11 +36,12 @@ class Summary:
             f"{e.before or '∅'}→{e.after or '∅'}" for e in edits if not e.before.isspace()
         )
         own = Summary(1, len(lattice.text), len(edits), changes)
-        if suspicion is not None and len(suspicion) >= _SHORTEST_PAGE:
+        how = lattice.meta.get("read_as")
+        if suspicion is not None and len(suspicion) >= _SHORTEST_PAGE and how != "text":
             own.worst = [
                 (float(suspicion.mean()), f"{lattice.meta['source']} ({lattice.meta['id']})")
             ]
-        if (how := lattice.meta.get("read_as")) and str(how) in _READ_AS:
+        if isinstance(how, str) and how in _READ_AS:
             own.pdf_pages[how] = 1
         self.add(own)
 

@@ -133,6 +133,12 @@ def test_an_old_layer_is_corrected_and_replaced(nlp, printed, saved, extracted, 
         list(read_source(Source("a", content)))
 
 
+def test_tesseracts_own_layer_is_corrected(nlp, printed, saved, extracted):
+    command = ["tesseract", "-", "-", "-l", "jpn", "--psm", "6", "--dpi", "200", "pdf"]
+    made = subprocess.run(command, input=saved(printed(READ), "PNG"), capture_output=True)
+    assert extracted(run(nlp, made.stdout, "pdf", "pdf-text").part) == RIGHT
+
+
 def test_each_page_is_read_in_its_own_way(ocrfix, write, printed, saved, extracted):
     file = with_text(pikepdf.open(io.BytesIO(saved(printed(READ), "PDF"))), ["古い層"])
     typeset = born_digital(["髙橋"])
