@@ -25,6 +25,9 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Lattice]:
+    if not engine.is_installed() and not _has_own_text(source.content):
+        layer = ", or correct a text layer with --from pdf-text" * pdf.recognise(source.content)
+        raise OcrfixError(MISSING + layer)
     if pdf.recognise(source.content):
         for number, sheet in enumerate(pdf.pages(source.content), 1):
             yield _read_sheet(source, number, sheet)
@@ -51,6 +54,11 @@ def pictures(content: bytes) -> Iterator[Any]:
     return (picture for _, picture in frames(content))
 
 
+def _has_own_text(content: bytes) -> bool:
+    sheets = pdf.pages(content) if pdf.recognise(content) else ()
+    return any(pdf_text.text_of(sheet).visible for sheet in sheets)
+
+
 def _text_page(sheet: pdf.PdfPage, text: pdf_text.PageText, read_as: str) -> Lattice:
     page = Page(read_as=read_as, page_size=[round(side, 2) for side in sheet.size])
     pdf_text.add_rows(page, text.hidden, from_ocr=True)
@@ -62,25 +70,28 @@ def _text_page(sheet: pdf.PdfPage, text: pdf_text.PageText, read_as: str) -> Lat
 def _read_sheet(source: Source, number: int, sheet: pdf.PdfPage) -> Lattice:
     text = pdf_text.text_of(sheet)
     own = _text_page(sheet, text._replace(hidden=[]), "text")
-    if text.unmapped > len(own.text) / 4:  # the text can be seen but not copied
-        return _read_scan(source, number, sheet.picture(), [], read_as="ocr")
-    if text.unmapped:
+    garbled = text.unmapped > len(own.text) / 4  # the text can be seen but not copied
+    if text.unmapped and not garbled:
         source.warn(f"page {number}: its fonts do not name {text.unmapped} of its characters")
-    typed = sum(len(letter.text) == 1 for row in text.visible for letter in row)  # not in fields
-    if typed:
-        layered = sum(map(len, text.hidden)) > typed and sheet.pictured_share > 0
-        scanned = layered or (sheet.pictured_share > 0.5 and typed < _STAMP)
-    else:
-        scanned = sheet.pictured_share > 0 or (sheet.is_drawn_on and not text.visible)
-    if not scanned:
-        return _text_page(sheet, text, "layer") if text.hidden and not typed else own
-    if text.visible and not engine.is_installed():
-        source.warn(f"page {number} gave its own text, but its picture was not read: {MISSING}")
+    if not (garbled or _is_scan(sheet, text)):
+        return _text_page(sheet, text, "layer") if text.hidden and not text.visible else own
+    if not engine.is_installed():
+        source.warn(f"page {number}: its picture was not read, since {MISSING}")
         return own
+    if garbled:
+        return _read_scan(source, number, sheet.picture(), [], read_as="ocr")
     picture = sheet.picture(with_text=not text.visible)
     stamps = _scaled(own, picture.width / sheet.size[0]) if text.visible else []
     read = _read_scan(source, number, picture, stamps, read_as="ocr")
     return own if stamps and len(read.layouts) == len(stamps) else read
+
+
+def _is_scan(sheet: pdf.PdfPage, text: pdf_text.PageText) -> bool:
+    typeset = sum(len(letter.text) == 1 for row in text.visible for letter in row)  # not in fields
+    if not typeset:
+        return sheet.pictured_share > 0 or (sheet.is_drawn_on and not text.visible)
+    layered = sum(map(len, text.hidden)) > typeset and sheet.pictured_share > 0
+    return layered or (sheet.pictured_share > 0.5 and typeset < _STAMP)
 
 
 def _scaled(lattice: Lattice, scale: float) -> list[Line]:
@@ -96,8 +107,6 @@ def _read_scan(
     source: Source, number: int, picture: Any, stamps: list[Line], **meta: Any
 ) -> Lattice:
     """`stamps` are lines of real text on the scan. They follow what was read."""
-    if not engine.is_installed():
-        raise OcrfixError(f"page {number} is a scan, and {MISSING}")
     from .scan.reading import has_unread_ink, read_picture
 
     lines, turns = read_picture(picture)

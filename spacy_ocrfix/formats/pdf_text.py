@@ -103,7 +103,7 @@ def _follows(last: Box, box: Box, vertical: bool) -> bool:
     one, other = upright(last, vertical), upright(box, vertical)
     thinner, size = sorted((one[3] - one[1], other[3] - other[1]))
     level = min(one[3], other[3]) - max(one[1], other[1]) >= 0.3 * thinner
-    return level and one[0] - size < other[0] < one[2] + (1.5 if vertical else 3) * size
+    return level and one[0] - size < other[0] < one[2] + 3 * size
 
 
 def _fields(sheet: PdfPage) -> Iterator[Row]:

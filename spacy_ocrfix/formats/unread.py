@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import html
 import re
 from collections.abc import Iterable, Sequence
@@ -10,8 +9,9 @@ from collections.abc import Iterable, Sequence
 from ..text.characters import KANA, KANJI, compose_voicing
 
 _RUN = re.compile(f"[{KANJI}{KANA}]{{2,}}")
-_ESCAPED = re.compile(r"(?:\\u[3-9][0-9a-fA-F]{3})+")
-_ASCII_AS_SPACE = bytes.maketrans(bytes(range(128)), b" " * 128)
+_ESCAPED = re.compile(r"\\u[3-9][0-9a-fA-F]{3}")
+_NUMBERED = re.compile(r"&#(?:\d{5}|x[0-9a-fA-F]{4});")
+_MARKUP = bytes(code for code in range(128) if chr(code) not in '<"\n')  # all but what ends a text
 _MOST_UNREAD = 15  # pairs of letters; titles and the names of fonts account for so many
 
 
@@ -20,12 +20,12 @@ def unread_sample(file_text: str, read: Sequence[str]) -> str | None:
 
     Formats repeat their text at several levels, so each pair of letters counts only once.
     """
-    if "\\u" in file_text:
-        file_text = _ESCAPED.sub(lambda run: codecs.decode(run[0], "unicode_escape"), file_text)
-    if "&#" in file_text:
-        file_text = html.unescape(file_text)
-    words = compose_voicing(file_text).encode().translate(_ASCII_AS_SPACE).split()
-    runs = list(dict.fromkeys(_RUN.findall(b" ".join(words).decode())))
+    if "\\" in file_text:
+        file_text = _ESCAPED.sub(lambda char: chr(int(char[0][2:], 16)), file_text)
+    if "&" in file_text:
+        file_text = _NUMBERED.sub(lambda char: html.unescape(char[0]), file_text)
+    letters = compose_voicing(file_text.encode().translate(None, _MARKUP).decode())
+    runs = list(dict.fromkeys(_RUN.findall(letters)))
     held = _pairs(runs)
     if len(held) <= _MOST_UNREAD:
         return None

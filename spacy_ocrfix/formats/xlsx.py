@@ -38,7 +38,7 @@ def _cells(source: Source) -> list[tuple[str, Chosen]]:
     lacking: dict[str, OcrfixError] = {}
     for name, rows in _sheets(source).items():
         try:
-            found[name] = list(chosen_cells(rows, source.columns))
+            found[name] = [one for one in chosen_cells(rows, source.columns) if any(rows[one.row])]
         except OcrfixError as error:
             lacking[name] = error
     found = {name: cells for name, cells in found.items() if cells}
@@ -49,12 +49,7 @@ def _cells(source: Source) -> list[tuple[str, Chosen]]:
     for name, cells in found.items() if len(found) > 1 else ():
         for cell in cells:
             cell.lattice.meta["id"] = f"{name}!{cell.lattice.meta['id']}"
-    return [(name, cell) for name, cells in found.items() for cell in cells if _is_filled(cell)]
-
-
-def _is_filled(cell: Chosen) -> bool:
-    """Formatting alone can make a sheet a million rows long."""
-    return bool(cell.lattice.text)
+    return [(name, cell) for name, cells in found.items() for cell in cells]
 
 
 def _sheets(source: Source) -> dict[str, list[list[str]]]:
@@ -70,10 +65,8 @@ def _sheets(source: Source) -> dict[str, list[list[str]]]:
             warnings.simplefilter("ignore")  # of what it would lose if it wrote the file
             for sheet in load_workbook(file, read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()  # some programs declare too few rows
-                rows = [["" if cell is None else str(cell) for cell in row] for row in sheet.values]
-                while rows and not any(rows[-1]):
-                    rows.pop()
-                sheets[sheet.title] = rows
+                rows = (["" if cell is None else str(cell) for cell in row] for row in sheet.values)
+                sheets[sheet.title] = list(rows)
     except OcrfixError:
         raise
     except (*MALFORMED, OSError, EOFError, SyntaxError, zipfile.BadZipFile, zlib.error):

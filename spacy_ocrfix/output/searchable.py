@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import logging
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib.util import find_spec
@@ -44,7 +45,9 @@ def _with_layers(source: Source, docs: Iterator[Doc]) -> bytes:
     from .text_layer import add_text, remove_text
 
     is_pdf = pdf.recognise(source.content)
-    content = source.content if is_pdf else _wrapped(source.content)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Pillow's, of odd tags and large pictures
+        content = source.content if is_pdf else _wrapped(source.content)
     with pikepdf.open(io.BytesIO(content)) as file:
         font, changed = descriptor(file), not is_pdf
         for number, (doc, sheet, page) in enumerate(
@@ -84,6 +87,7 @@ def _wrapped(content: bytes) -> bytes:
 
     logging.getLogger("img2pdf").setLevel(logging.ERROR)
     settings = {"engine": img2pdf.Engine.internal, "nodate": True}
+    next(frames(content), None)  # names what is wrong with a bad file
     file, whole = Image.open(io.BytesIO(content)), None
     with suppress(Exception):  # its errors have no common class, and the pixels below always do
         only_first = file.format != "TIFF"

@@ -129,8 +129,10 @@ def test_an_old_layer_is_corrected_and_replaced(nlp, printed, saved, extracted, 
     result = run(nlp, content, "pdf", "pdf-text").part
     assert extracted(result) == [*RIGHT, "付録"] and picture_data(result) == picture_data(content)
     assert all(map(np.array_equal, rendered(result), rendered(content)))
-    with pytest.raises(OcrfixError, match=r"page 1 is a scan, .*\[image\]"):
-        list(read_source(Source("a", content)))
+    assert "page 1: its picture was not read" in run(nlp, content, "text").summary.warnings[0]
+    del file.pages[1]
+    with pytest.raises(OcrfixError, match=r"\[image\].*--from pdf-text"):
+        list(read_source(Source("a", stored(file))))
 
 
 def test_tesseracts_own_layer_is_corrected(nlp, printed, saved, extracted):
