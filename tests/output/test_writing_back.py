@@ -129,3 +129,19 @@ def test_an_archive_is_named_as_what_it_is(member, cause):
         archive.writestr(member, "港")
     with pytest.raises(OcrfixError, match=cause):
         corrected(file.getvalue())
+
+
+def test_a_string_that_cells_share_is_corrected_only_in_the_chosen_column():
+    from openpyxl import load_workbook
+    from xlsxwriter import Workbook  # it shares strings, as Excel does
+
+    with Workbook(file := io.BytesIO()) as book:
+        for sheet in (book.add_worksheet("四月"), book.add_worksheet("五月")):
+            sheet.write_row("B2", ["品名", "元"])
+            sheet.write_row("B3", ["雷池", "雷池"])
+        sheet.insert_textbox("E1", "注記")
+    lattices = read_source(Source("a", file.getvalue(), column="品名"))
+    assert [one.meta["id"] for one in lattices] == ["四月!1", "五月!1"]
+    written = io.BytesIO(corrected(file.getvalue(), column="品名"))
+    assert [list(own.values)[2][1:] for own in load_workbook(written)] == [("電池", "雷池")] * 2
+    assert "注記" in zipfile.ZipFile(written).read("xl/drawings/drawing1.xml").decode()
