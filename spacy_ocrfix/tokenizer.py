@@ -23,6 +23,7 @@ from spacy.util import DummyTokenizer, registry
 from spacy.vocab import Vocab
 
 from .lattice import code_points
+from .models.dictionary import make_tagger
 
 # MeCab drops white space, stops at NUL and slows on long runs, so it sees pieces without them.
 _PIECES = re.compile(r"([\s\0]+)|[^\s\0]{1,1000}(?![^\s\0])|[^\s\0]{1,999}[。、]|[^\s\0]{1,1000}")
@@ -42,9 +43,7 @@ class FugashiTokenizer(DummyTokenizer):
 
     def __init__(self, vocab: Vocab) -> None:
         self.vocab: Any = vocab  # its stubs lack `in_memory_zone`
-        folder = Path(unidic_lite.DICDIR)
-        options = ["-r", str(folder / "mecabrc"), "-d", str(folder), "-O", "", "-E", ""]
-        self._tagger = fugashi.GenericTagger(shlex.join(options))
+        self._tagger = make_tagger("-O", "", "-E", "")
         self._words: dict[str, _Word] = {}
         self._lock = threading.Lock()
 

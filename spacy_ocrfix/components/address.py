@@ -67,5 +67,5 @@ class AddressMatcher(Component):
         claims = [
             (one.record["start"], one.record["end"]) for one in found if one.record["accepted"]
         ]
-        set_matches(doc, "address", "addresses", found, "ADDRESS", claims)
+        set_matches(self, doc, "address", "addresses", found, "ADDRESS", claims)
         return doc

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import srsly
 from spacy.language import Language
 from spacy.pipeline import Pipe
+from spacy.tokens import Doc
 
+from ..correction.passage.guard import Guard
+from ..extensions import lattice_of, set_edits, set_spans
+from ..text.edits import Edit
 from ..models.bundle import FILES, SHIPPED, Model, load_model
 from ..models.storage import write_whole
 from ..text.decoding import read_text
@@ -25,6 +29,8 @@ _scratch: list[tempfile.TemporaryDirectory[str]] = []  # lives as long as the pr
 class Component(Pipe):
     """Files are read at first use, and saved with the component, so a saved pipeline does not
     need the paths that its config names. The shipped model is not saved."""
+
+    protect: Sequence[str] = ()
 
     def __init__(self, nlp: Language, name: str, model: str | None) -> None:
         self.name, self.workspace = name, Workspace.of(nlp)
@@ -45,6 +51,23 @@ class Component(Pipe):
             model.save(folder := _scratch_folder())
             model = load_model(folder)
         self._model = model
+
+    def guard(self, doc: Doc) -> Guard:
+        """The patterns that any component of the pipeline protects bind them all."""
+        components = [self, *(component for _, component in self.workspace.nlp.pipeline)]
+        patterns = {one for other in components if isinstance(other, Component) for one in other.protect}
+        return self.workspace.guard(lattice_of(doc), tuple(sorted(patterns)))
+
+    def publish(
+        self, doc: Doc, source: str, edits: Iterable[Edit], claims: Iterable[tuple[int, int]] = ()
+    ) -> None:
+        """The one way by which a component's edits reach the Doc."""
+        set_edits(doc, source, self.guard(doc).permitted(edits), claims)
+        self.mark_protected(doc)
+
+    def mark_protected(self, doc: Doc) -> None:
+        if "ocr_protected" not in doc.spans or self.protect:
+            set_spans(doc, "ocr_protected", [span[:3] for span in self.guard(doc).spans])
 
     def paths(self) -> list[str]:
         """The files that the settings name."""

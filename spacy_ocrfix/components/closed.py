@@ -7,8 +7,9 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from ..extensions import set_edits, set_spans, store
+from ..extensions import set_spans, store
 from ..text.errors import OcrfixError
+from .base import Component
 
 _SCOPES = ("text", "field")
 
@@ -20,6 +21,7 @@ def check_scope(scope: str) -> str:
 
 
 def set_matches(
+    component: Component,
     doc: Doc,
     source: str,
     name: str,
@@ -33,4 +35,4 @@ def set_matches(
     ranges = [(one["start"], one["end"], one.get("kind", label)) for one in records]
     set_spans(doc, f"ocr_{name}", [one for one in ranges if one[0] < one[1]])
     if matches or "ocr_corrections" not in doc.spans:
-        set_edits(doc, source, [edit for match in matches for edit in match.edits], claims)
+        component.publish(doc, source, [edit for match in matches for edit in match.edits], claims)

@@ -13,7 +13,7 @@ from spacy.training import Example
 from ..correction.decision import Decision, decide, other_readings
 from ..correction.explanation import Explanation, explain
 from ..correction.steps import examine
-from ..extensions import CORRECTOR, lattice_of, set_edits, set_spans, store
+from ..extensions import CORRECTOR, lattice_of, set_spans, store
 from ..text.errors import OcrfixError
 from .base import Component, check_probability
 from .examining import Parsing
@@ -81,7 +81,6 @@ def check_patterns(patterns: list[str]) -> list[str]:
 class Corrector(Parsing):
     min_confidence: float
     nbest: int
-    protect: list[str]
     scorer: Callable | None
 
     def __call__(self, doc: Doc) -> Doc:
@@ -89,7 +88,7 @@ class Corrector(Parsing):
         return doc
 
     def set_annotations(self, doc: Doc, decision: Decision) -> None:
-        set_edits(doc, CORRECTOR, decision.edits)
+        self.publish(doc, CORRECTOR, decision.edits)
         store(doc, "offers", list(map(tuple, decision.offers)))
         readings = other_readings(decision, self.nbest)
         store(doc, "nbest", [(score, list(map(tuple, edits))) for score, edits in readings])
@@ -98,7 +97,7 @@ class Corrector(Parsing):
 
     def explain(self, doc: Doc) -> list[Explanation]:
         """Of the edits and offers on a Doc that has been through the pipeline."""
-        findings = examine(lattice_of(doc), self.toolkit(), in_full=True)
+        findings = examine(lattice_of(doc), self.toolkit(), self.guard(doc), in_full=True)
         return explain(findings, Decision(doc._.ocr_edits, doc._.ocr_offers))
 
     def initialize(self, get_examples: Callable[[], Iterable[Example]], *, nlp: Any = None) -> None:

@@ -55,6 +55,7 @@ class Detector(Parsing):
     def set_annotations(self, doc: Doc, found: Suspicions) -> None:
         for start, end, _, _, confidence in closed_edits(doc):
             found.scores[start:end] = found.scores[start:end].clip(confidence)
+        self.mark_protected(doc)
         store(doc, "suspicion", found.scores.astype("<f4").tobytes())
         store(doc, "shortlist", found.shortlists)
         store(doc, "flags", found.flags)

@@ -23,7 +23,7 @@ class Examining(Component):
         return Setup(self.ocr_model)
 
     def findings(self, doc: Doc) -> Findings:
-        return self.workspace.findings(lattice_of(doc), self.setup())
+        return self.workspace.findings(lattice_of(doc), self.guard(doc), self.setup())
 
 
 class Parsing(Examining):

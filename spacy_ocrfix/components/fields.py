@@ -62,7 +62,7 @@ class FieldFinder(Component):
     def __call__(self, doc: Doc) -> Doc:
         fields = find_fields(lattice_of(doc), self._kinds())
         claims = [(field.record["start"], field.record["end"]) for field in fields]
-        set_matches(doc, "fields", "fields", fields, "", claims)
+        set_matches(self, doc, "fields", "fields", fields, "", claims)
         return doc
 
     def classify(self, span: Span | Doc | str) -> Nearest:

@@ -78,7 +78,7 @@ class LexiconMatcher(Examining):
         else:
             terms = self._in_text(lattice, self.findings(doc).change_chances())
         claims = [(term.record["start"], term.record["end"]) for term in terms]
-        set_matches(doc, "lexicon", "terms", terms, "TERM", claims)
+        set_matches(self, doc, "lexicon", "terms", terms, "TERM", claims)
         return doc
 
     def _in_text(self, lattice: Lattice, doubt: np.ndarray) -> list[Term]:

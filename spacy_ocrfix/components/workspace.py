@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from spacy.language import Language
 
+from ..correction.passage.guard import Guard
 from ..correction.steps import Findings, examine
 from ..correction.toolkit import Toolkit
 from ..lattice import Lattice
@@ -47,11 +48,21 @@ class Workspace:
             toolkits[setup] = Toolkit(*setup)
         return toolkits[setup]
 
-    def findings(self, lattice: Lattice, setup: Setup) -> Findings:
+    def guard(self, lattice: Lattice, patterns: tuple[str, ...]) -> Guard:
+        done = self._done_on(lattice)
+        if patterns not in done:
+            done[patterns] = Guard(lattice, patterns)
+        return done[patterns]
+
+    def findings(self, lattice: Lattice, guard: Guard, setup: Setup) -> Findings:
+        done = self._done_on(lattice)
+        if (guard, setup) not in done:
+            done[guard, setup] = examine(lattice, self.toolkit(setup), guard)
+        return done[guard, setup]
+
+    def _done_on(self, lattice: Lattice) -> dict[Any, Any]:
+        """It is forgotten when the thread turns to another lattice, or this one is freed."""
         if getattr(self._local, "lattice", lambda: None)() is not lattice:
-            found: dict[Setup, Findings] = {}
-            self._local.lattice = weakref.ref(lattice, lambda _: found.clear())
-            self._local.found = found
-        if setup not in self._local.found:
-            self._local.found[setup] = examine(lattice, self.toolkit(setup))
-        return self._local.found[setup]
+            done = self._local.done = dict[Any, Any]()
+            self._local.lattice = weakref.ref(lattice, lambda _: done.clear())
+        return self._local.done

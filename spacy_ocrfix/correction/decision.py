@@ -33,29 +33,38 @@ class Decision:
 
 def decide(findings: Findings, min_confidence: float) -> Decision:
     decision, alphabet = Decision(), findings.toolkit.model.errors.alphabet
-    tidied = findings.tidied
+    tidied, guard = findings.tidied, findings.guard
     for edit in tidied:
         (decision.edits if edit.confidence >= min_confidence else decision.offers).append(edit)
     inside_tidied = {at for edit in tidied for at in range(edit.start + 1, edit.end)}
     for study in findings.studies:
         passage, arcs = study.passage, study.search.contenders.arcs
         confidences = study.verdicts[:, HELPFUL]
-        made = accepted(study, min_confidence)
-        offered = ~made & (confidences >= LEAST_OFFERED)
-        speller = Speller(findings.text, passage, alphabet)
-        for which, edits in ((made, decision.edits), (offered, decision.offers)):
-            spelled = speller.edits(arcs, which, confidences)
-            edits += [edit for edit in spelled if edit.start not in inside_tidied]
+        likely = confidences >= min(LEAST_OFFERED, min_confidence)
+        spelled = Speller(findings.text, passage, alphabet).edits(arcs, likely, confidences)
+        edits = {
+            index: edit
+            for index, edit in zip(likely.nonzero()[0].tolist(), spelled, strict=True)
+            if edit.before != edit.after
+            and edit.start not in inside_tidied
+            and guard.keeps_markup(edit)
+        }
+        # Another value for a number is only ever offered.
+        permitted = np.zeros(len(arcs), bool)
+        permitted[[index for index, edit in edits.items() if guard.permits(edit)]] = True
+        made = accepted(study, permitted, min_confidence)
+        for index, edit in edits.items():
+            (decision.edits if made[index] else decision.offers).append(edit)
         decision.bunsetsu += _bunsetsu(passage, arcs[made], alphabet, findings.toolkit.parser)
     decision.edits.sort()
     decision.offers.sort()
     return decision
 
 
-def accepted(study: Study, min_confidence: float) -> np.ndarray:
+def accepted(study: Study, permitted: np.ndarray | bool, min_confidence: float) -> np.ndarray:
     """Which contenders to take: the surest first, and then those that can stand beside them."""
     contenders, verdicts = study.search.contenders, study.verdicts
-    sure = verdicts[:, HELPFUL] >= min_confidence
+    sure = permitted & (verdicts[:, HELPFUL] >= min_confidence)
     # A voicing mark that completes a dictionary word does little harm even when it is wrong.
     slight = contenders.traits[:, _BY_VOICING] * contenders.traits[:, _IN_WORD]
     sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * (1 + 2 * slight) * (1 - min_confidence)

@@ -11,8 +11,8 @@ from ..text.edits import Edit
 from .doubt import find_doubt
 from .judge import gather_evidence, judge
 from .parse.parser import Parse
-from .passage.passage import Passage, read_passages
-from .passage.tidy import tidy
+from .passage.guard import Guard
+from .passage.passage import Passage
 from .search import Search, search
 from .toolkit import Toolkit
 from .widen import widen
@@ -49,6 +49,7 @@ class Findings:
     """What the steps made of a document. Decisions and suspicion are drawn from it."""
 
     text: str
+    guard: Guard
     toolkit: Toolkit
     tidied: list[Edit]
     studies: list[Study]
@@ -73,10 +74,11 @@ class Findings:
         return chances
 
 
-def examine(lattice: Lattice, toolkit: Toolkit, in_full: bool = False) -> Findings:
-    model = toolkit.model
-    findings = Findings(lattice.text, toolkit, tidy(lattice.text, model.language), [])
-    for passage in read_passages(lattice, findings.tidied, model.errors.alphabet, model.language):
+def examine(lattice: Lattice, toolkit: Toolkit, guard: Guard | None = None, in_full: bool = False) -> Findings:
+    guard = guard or Guard(lattice)
+    reading = toolkit.reader.read(lattice, guard)
+    findings = Findings(lattice.text, guard, toolkit, reading.tidied, [])
+    for passage in reading.passages:
         findings.studies.append(one := study(passage, toolkit))
         if len(lattice.text) > _LONGEST_IN_FULL and not in_full:
             one.signs = one.evidence = None

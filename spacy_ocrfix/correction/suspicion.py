@@ -41,11 +41,14 @@ def suspect(findings: Findings, atsumi: bool, threshold: float) -> Suspicions:
         found.scores[passage.starts[real]] = scores[real]
         speller = Speller(text, passage, findings.toolkit.model.errors.alphabet)
         found.shortlists += speller.shortlists(*_chances(study, scores * real), threshold)
+    found.scores[findings.guard.protected] = 0
+    found.shortlists = [one for one in found.shortlists if not findings.guard.protected[one[0] : one[1]].any()]
     if atsumi:
         return found
     for edit in findings.tidied:
-        if edit.after:
-            found.scores[edit.start : edit.end] = edit.confidence
+        if not edit.before.isspace():
+            # A converted circle was misread in any case, whether or not its digit is right.
+            found.scores[edit.start : edit.end] = max(edit.confidence, _FLAGGED)
             found.shortlists.append((edit.start, edit.end, [edit.after, edit.before]))
     for start, end, _ in found.flags:
         found.scores[start:end] = found.scores[start:end].clip(_FLAGGED)

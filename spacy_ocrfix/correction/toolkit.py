@@ -9,6 +9,7 @@ from .doubt import SLOT_SIGNS
 from .doubt.signs import SIGNS
 from .judge.evidence import EDIT_EVIDENCE, POSITION_EVIDENCE
 from .parse.parser import Parser
+from .passage import Reader
 from .widen import make_widener
 from .widen.traits import TRAITS
 from .widen.widener import Widener
@@ -23,6 +24,7 @@ class Toolkit:
         """`grammar` is the text of a bunsetsu grammar, or None for the shipped one."""
         self.model, self.networks = model, matched(model.networks)
         self.parser = Parser(compile_bunsetsu(grammar, sentence_final))
+        self.reader = Reader(model.errors.alphabet, model.language)
         self._wideners: dict[LanguageModel, Widener] = {}
 
     def widener(self, language: LanguageModel) -> Widener:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import shlex
 import struct
+import threading
 from functools import cache, cached_property
 from pathlib import Path
 
+import fugashi
 import numpy as np
 import unidic_lite
 
@@ -82,6 +85,27 @@ class Dictionary:
         words with an id of their own, the spelling and the base form."""
         rows = (self._folder / "left-id.def").read_text("utf-8").splitlines()
         return [row.partition(" ")[2].split(",")[:8] for row in rows]
+
+
+def make_tagger(*options: str) -> fugashi.GenericTagger:
+    folder = Path(unidic_lite.DICDIR)
+    return fugashi.GenericTagger(shlex.join(["-r", str(folder / "mecabrc"), "-d", str(folder), *options]))
+
+
+@cache
+def _tagger() -> tuple[fugashi.GenericTagger, threading.Lock]:
+    return make_tagger(), threading.Lock()
+
+
+def known_words(text: str) -> list[tuple[int, int, str]]:
+    """The start, end and part of speech of the listed words in MeCab's analysis of a phrase."""
+    (tagger, lock), words, at = _tagger(), [], 0
+    with lock:
+        for word in tagger(text):
+            if not word.is_unk:
+                words.append((at, at + len(word.surface), word.feature_raw.partition(",")[0]))
+            at += len(word.surface)
+    return words
 
 
 def _map(path: Path) -> np.ndarray:

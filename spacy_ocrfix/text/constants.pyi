@@ -28,5 +28,7 @@ LOCKED: int
 ENGINE_ONLY: int
 KEEP_SIZE: int
 KEEP_KANA: int
+PREWAR: int
+OLD_KANJI: int
 NEVER: int
 TESSERACT_RATING: int

@@ -134,7 +134,7 @@ def _confident_text(study: Study, toolkit: Toolkit) -> str:
         misread_chances(study, toolkit) < _SURE_READING, study.passage.read, UNKNOWN
     )
     held[::2, 0] = np.where(search.keeps[::2] < 0.5, UNKNOWN, NOTHING)
-    sure = accepted(study, 0.5) & (study.verdicts[:, HELPFUL] >= _SURE_EDIT)
+    sure = accepted(study, True, 0.5) & (study.verdicts[:, HELPFUL] >= _SURE_EDIT)
     arcs = search.contenders.arcs[sure]
     held[arcs[:, 1]] = NOTHING
     held[arcs[:, 0]] = arcs[:, 2:]

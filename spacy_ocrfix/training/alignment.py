@@ -8,14 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
+from ..correction.passage import Reading
 from ..correction.passage.passage import Passage
 from ..measures import differing_runs
 from ..models.alphabet import Alphabet
 from ..models.misreading import ErrorModel
-from ..text.characters import fold
-from ..text.constants import BREAK, NOTHING
+from ..text.characters import fold, script_table
+from ..text.constants import NOTHING, UNKNOWN, Script
 
 _LONGEST_RUN = 12  # a longer run of errors is not worth aligning by likeness
+_OPENING = "「『(〔【[○●◎■□◆※"
 _REACH = 16  # slots on each side within which an edit's worth is judged
 
 
@@ -37,17 +39,21 @@ class Answer:
         return Levenshtein.distance(read, truth) - Levenshtein.distance(edited, truth)
 
 
-def align(
-    passages: Sequence[Passage], truth: str, alphabet: Alphabet, errors: ErrorModel | None
-) -> list[Answer]:
+def align(reading: Reading, truth: str, alphabet: Alphabet, errors: ErrorModel | None) -> list[Answer]:
     """With an error model, a run of unequal lengths pairs off the characters that look alike."""
+    passages = reading.passages
     if not passages:
         return []
-    every = np.concatenate([passage.read for passage in passages])
-    real = every != BREAK
-    real[np.cumsum([len(passage) for passage in passages]) - 1] = False
-    places = np.flatnonzero(real)
-    read, printed = every[real].tolist(), alphabet.encode(fold(truth)).tolist()
+    offsets = np.flatnonzero(script_table()[reading.codes] < Script.SPACE)
+    ids = np.maximum(alphabet.of_code_points(reading.codes), UNKNOWN)
+    # Each character's position, counted over all passages; -1 for markup, which they leave out.
+    starts = np.concatenate([passage.starts for passage in passages])
+    real = np.flatnonzero(np.concatenate([passage.codes for passage in passages]))
+    real = real[np.concatenate([passage.read for passage in passages])[real] == ids[starts[real]]]
+    positions = np.full(len(ids), -1)
+    positions[starts[real]] = real
+    places = [*positions[offsets].tolist(), -1]
+    read, printed = ids[offsets].tolist(), alphabet.encode(fold(truth)).tolist()
     changes: dict[int, list[int]] = {}
     for start, end, first, last in differing_runs(read, printed):
         at = start
@@ -56,8 +62,8 @@ def align(
                 changes[2 * places[at] + 1] = [was_printed] if was_printed != NOTHING else []
                 at += 1
             else:
-                opens = at < len(places) and alphabet.characters[was_printed] in "「『("
-                gap = places[at] if opens or not at else places[at - 1] + 1
+                opens = places[at] >= 0 and alphabet.characters[was_printed] in _OPENING
+                gap = places[at] if opens or places[at - 1] < 0 else places[at - 1] + 1
                 changes.setdefault(2 * gap, []).append(was_printed)
 
     answers, first = [], 0

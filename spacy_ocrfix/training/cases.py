@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..correction.passage.passage import Passage, read_passages
-from ..correction.passage.tidy import tidy
+from ..correction.passage.passage import Passage
+from ..correction.passage.guard import Guard
 from ..correction.toolkit import Toolkit
 from ..models.bundle import Networks
 from .alignment import Answer, align
@@ -25,11 +25,9 @@ class Case:
 
 
 def cases_of(lesson: Lesson, toolkit: Toolkit) -> Iterator[Case]:
-    language, errors = toolkit.model.language, toolkit.model.errors
-    tidied = tidy(lesson.lattice.text, language)
-    passages = list(read_passages(lesson.lattice, tidied, errors.alphabet, language))
-    answers = align(passages, lesson.truth, errors.alphabet, errors)
-    return (Case(*both, toolkit) for both in zip(passages, answers, strict=True))
+    errors, reading = toolkit.model.errors, toolkit.reader.read(lesson.lattice, Guard(lesson.lattice))
+    answers = align(reading, lesson.truth, errors.alphabet, errors)
+    return (Case(*both, toolkit) for both in zip(reading.passages, answers, strict=True))
 
 
 def hand_out(networks: Networks, cases: Sequence[Case]) -> None:

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..correction.passage.passage import read_passages
-from ..correction.passage.tidy import tidy
+from ..correction.passage import Reader
+from ..correction.passage.guard import Guard
 from ..models.alphabet import Alphabet
 from ..models.language import LanguageModel
 from ..models.misreading import ErrorModel
@@ -39,10 +39,11 @@ def tally_pairs(
     """An engine that has no column of its own counts in all of them."""
     tally = Tally()
     for lattice, truth, _ in pairs:
-        passages = list(read_passages(lattice, tidy(lattice.text, language), alphabet, language))
+        reading = Reader(alphabet, language).read(lattice, Guard(lattice))
         named = lattice.engine in engines
         columns = [engines.index(lattice.engine or "")] if named else range(ENGINES)
-        for passage, answer in zip(passages, align(passages, truth, alphabet, errors), strict=True):
+        answers = align(reading, truth, alphabet, errors)
+        for passage, answer in zip(reading.passages, answers, strict=True):
             tally.count(passage, answer, columns)
     return tally
 

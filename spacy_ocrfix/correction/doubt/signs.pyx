@@ -368,7 +368,7 @@ cdef void _lines(_Sheet sheet, passage, list is_engine) except *:
     cdef float regularity = (tally[usual] - 1.0) / total
     cdef float[5] whole = [
         is_engine[0], is_engine[1], logf(size),
-        log1pf(passage.style.large_tsu), log1pf(passage.style.small_tsu),
+        log1pf(passage.era.large_tsu), log1pf(passage.era.small_tsu),
     ]
     cdef Row row = NULL
     for at in range(size):

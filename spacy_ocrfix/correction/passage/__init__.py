@@ -1,1 +1,125 @@
-"""A lattice as passages: lines, house style, protected spans and tidying."""
+"""Passage: a lattice is guarded, tidied, and cut into the passages that the steps work on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...lattice import Lattice, code_points
+from ...models.alphabet import Alphabet
+from ...models.language import LanguageModel
+from ...text.characters import script_table
+from ...text.constants import LOCKED, UNKNOWN, Script
+from ...text.edits import Edit
+from .choices import gather_choices
+from .era import Era
+from .guard import Guard
+from .labels import read_labels
+from .lines import Lines
+from .markup import APART
+from .passage import Passage
+from .slots import by_position, by_slot, wanted_brackets
+from .style import HouseStyle, rules_of
+from .tidy import tidy
+
+_LONGEST = 1200
+_PLACES_TO_CUT = ("。\n", "\f", "。", "\n", "、")
+BRACKETS = "「『(〔【〈《[」』)〕】〉》]"
+
+
+@dataclass
+class Reading:
+    """A document, ready for the steps. Its passages see the text as tidied."""
+
+    tidied: list[Edit]
+    codes: np.ndarray  # the tidied text's code points, at the offsets of the text as read
+    passages: list[Passage]
+
+
+@dataclass
+class Reader:
+    alphabet: Alphabet
+    language: LanguageModel
+    prewar: LanguageModel | None = None
+
+    def read(self, lattice: Lattice, guard: Guard) -> Reading:
+        labels = read_labels(lattice.text)
+        tidied = tidy(guard, self.language, labels.edits)
+        codes, settled = _with_edits(lattice.text, tidied)
+        prose, cuts = _without_markup(codes, guard)
+        settled[guard.protected] = settled[labels.offsets] = LOCKED
+        cuts[labels.offsets] = True
+        return Reading(tidied, codes, list(self._passages(lattice, prose, settled, cuts)))
+
+    def _passages(
+        self, lattice: Lattice, codes: np.ndarray, settled: np.ndarray, cuts: np.ndarray
+    ) -> Iterator[Passage]:
+        """A paragraph ends at each of the `cuts`, and what is `settled` is locked."""
+        text, alphabet = codes.tobytes().decode("utf-32-le"), self.alphabet
+        style = HouseStyle.of(lattice.text + lattice.other_pages)
+        era = Era.of(text + lattice.other_pages, self.language, self.prewar)
+        lines, brackets = Lines(lattice, codes), alphabet.encode(BRACKETS)
+        readings, choices = gather_choices(lattice, alphabet)
+        for start, end in _ranges(text):
+            shown = lines.shown(start, end)
+            if not len(shown):
+                continue
+            rules = rules_of(text[start:end]) | settled[start:end] | np.uint8(era.rule)
+            modern_codes = code_points(era.modernised(style.in_usual_marks(text[start:end])))
+            ids, modern = map(alphabet.of_code_points, (codes[shown], modern_codes))
+            breaks = lines.breaks(shown, np.maximum(modern[shown - start], UNKNOWN), era.language.trie)
+            breaks |= np.logical_or.reduceat(cuts[start:end], shown - start)
+            fields = by_position(
+                lines, start, shown, breaks, ids, modern, modern_codes, rules, settled, readings
+            )
+            choice_starts, choice_ids, probabilities = by_slot(fields["ranges"], start, choices)
+            yield Passage(
+                engine=lattice.engine,
+                style=style,
+                era=era,
+                opens=not start,
+                choice_starts=choice_starts,
+                choice_ids=choice_ids,
+                choice_probabilities=probabilities,
+                brackets=wanted_brackets(fields["read"], fields["rules"], brackets),
+                **fields,
+            )
+
+
+def _with_edits(text: str, edits: Sequence[Edit]) -> tuple[np.ndarray, np.ndarray]:
+    """The code points, cut or padded with spaces so that offsets hold, and a lock on each edit."""
+    codes, settled = code_points(text).copy(), np.zeros(len(text), np.uint8)
+    for start, end, before, after, _ in edits:
+        codes[start:end] = code_points(after[: len(before)].ljust(len(before)))
+        settled[start:end] = LOCKED
+    return codes, settled
+
+
+def _without_markup(codes: np.ndarray, guard: Guard) -> tuple[np.ndarray, np.ndarray]:
+    """The code points with markup blanked, and the offsets at which it ends a paragraph."""
+    prose, cuts = codes.copy(), np.zeros(len(codes), bool)
+    for start, end, kind, reading in guard.markup:
+        piece = prose[start:end]
+        piece[piece != ord("\n")] = ord(" ")
+        if reading == APART:
+            cuts[start] = True
+        elif reading and piece[0] == ord(" "):
+            piece[0] = ord(reading)
+        if kind == "heading":
+            cuts[guard.text.find("\n", start)] = True
+    return prose, cuts
+
+
+def _ranges(text: str) -> Iterator[tuple[int, int]]:
+    start = 0
+    while len(text) - start > _LONGEST:
+        limit = start + min(_LONGEST, (len(text) - start) * 2 // 3)
+        found = ((text.rfind(mark, (start + limit) // 2, limit), mark) for mark in _PLACES_TO_CUT)
+        end = next((at + len(mark) for at, mark in found if at >= 0), limit)
+        while end < limit + 8 and script_table()[ord(text[end])] == Script.MARK:
+            end += 1
+        yield start, end
+        start = end
+    yield start, len(text)

@@ -27,7 +27,7 @@ class Choices(NamedTuple):
     probabilities: np.ndarray  # NaN where the engine only ranks them
 
 
-def gather_evidence(lattice: Lattice, alphabet: Alphabet) -> tuple[np.ndarray, Choices]:
+def gather_choices(lattice: Lattice, alphabet: Alphabet) -> tuple[np.ndarray, Choices]:
     """A row of `Passage.readings` for each character of the lattice's text, and the choices."""
     readings, columns, longer = by_character(lattice, code_points(lattice.candidate_text))
     spans = lattice.spans

@@ -8,7 +8,7 @@ import numpy as np
 from libc.math cimport NAN, isnan
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t
 
-from ...text.constants cimport BREAK, LOCKED, UNKNOWN, WILDCARD
+from ...text.constants cimport BREAK, ENGINE_ONLY, LOCKED, UNKNOWN, WILDCARD
 from .lines cimport Lines
 
 cpdef enum:
@@ -81,6 +81,7 @@ def by_position(
         "codes": np.zeros(size, np.uint32),
         "rules": np.empty(size, np.uint8),
         "spaced": np.zeros(size, np.uint8),
+        "vertical": np.empty(size, np.uint8),
         "lines": np.empty(size, np.int32),
         "fills": np.empty((size, 2), np.float32),
         "readings": np.full((size, 6), NAN, np.float32),
@@ -89,7 +90,7 @@ def by_position(
     cdef int32_t[:, ::1] ranges = fields["ranges"]
     cdef uint16_t[::1] read = fields["read"], modern = fields["modern"]
     cdef uint32_t[::1] codes = fields["codes"]
-    cdef uint8_t[::1] rules = fields["rules"], spaced = fields["spaced"]
+    cdef uint8_t[::1] rules = fields["rules"], spaced = fields["spaced"], vertical = fields["vertical"]
     cdef int32_t[::1] numbers = fields["lines"]
     cdef float[:, ::1] fills = fields["fills"], readings = fields["readings"]
     for index in range(count):
@@ -102,6 +103,7 @@ def by_position(
             numbers[at] = lines.numbers[offset] - lines.numbers[shown[0]]
             fills[at, 0] = lines.facts[lines.numbers[offset]].room
             fills[at, 1] = lines.facts[lines.numbers[offset]].narrow
+            vertical[at] = lines.facts[lines.numbers[offset]].vertical
             rules[at] = own_rules[offset - start]
             if added:
                 read[at] = modern[at] = BREAK if breaks[index] else WILDCARD
@@ -144,11 +146,12 @@ def by_slot(const int32_t[:, ::1] ranges, int start, choices):
     return result[0], result[1][:count], result[2][:count]
 
 
-def wanted_brackets(const uint16_t[::1] read, const uint16_t[::1] brackets):
-    """`brackets` are the opening ones and then their partners."""
+def wanted_brackets(const uint16_t[::1] read, uint8_t[::1] rules, const uint16_t[::1] brackets):
+    """`brackets` are the opening ones and then their partners. A pair becomes ENGINE_ONLY, and a
+    closing bracket that is so already, as in 1), needs no partner."""
     wanted = np.zeros((3, read.shape[0]), np.uint16)
     cdef uint16_t[:, ::1] want = wanted
-    cdef int kinds = brackets.shape[0] // 2, at, kind
+    cdef int kinds = brackets.shape[0] // 2, at, kind, opening
     cdef dict still_open = {}
     for at in range(read.shape[0]):
         for kind in range(kinds):
@@ -157,7 +160,13 @@ def wanted_brackets(const uint16_t[::1] read, const uint16_t[::1] brackets):
                     want[0, still_open[kind] + 1 : at + 1] = brackets[kinds + kind]
                     want[2, still_open[kind]] = 1
                 still_open[kind] = at
-            elif read[at] == brackets[kinds + kind] and still_open.pop(kind, None) is None:
+            elif read[at] != brackets[kinds + kind]:
+                continue
+            elif kind in still_open:
+                opening = still_open.pop(kind)
+                rules[opening] |= ENGINE_ONLY
+                rules[at] |= ENGINE_ONLY
+            elif not rules[at] & (ENGINE_ONLY | LOCKED):
                 want[1, max(at - 40, 0) : at + 1] = brackets[kind]
                 want[2, at] = 1
     for kind, at in still_open.items():

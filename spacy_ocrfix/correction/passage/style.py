@@ -1,130 +1,110 @@
-"""Faithfulness: what a passage's own style puts out of the language model's reach.
+"""House style: how a whole document writes, and what that puts out of the language model's reach.
 
-A rule binds the language model only. What the engine itself names with some weight is allowed.
+These rules bind the language model only. What the engine itself names with some weight is allowed.
 """
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from ...lattice import code_points
-from ...text.characters import (
-    JAPANESE,
-    KANJI,
-    chinese_forms,
-    compose_voicing,
-    fold,
-    older_forms,
-    script_table,
-)
-from ...text.constants import ENGINE_ONLY, KEEP_KANA, KEEP_SIZE, LOCKED, Script
+from ...text.characters import JAPANESE, KANJI, compose_voicing, script_table
+from ...text.constants import ENGINE_ONLY, LOCKED, Script
+from .labels import LABEL
+from .numbers import CIRCLED, SIGNS, UNITS
 
 # Patterns start with their rarest character and look back from it, which is several times faster.
-_ASCII_RUN = re.compile("[!-~Ａ-Ｚａ-ｚ０-９À-ɏ][!-~Ａ-Ｚａ-ｚ０-９À-ɏ]+")
-_LETTERS = re.compile("[A-Za-zＡ-Ｚａ-ｚÀ-ɏ]")
+_WESTERN = "!-~Ａ-Ｚａ-ｚ０-９À-ɏΑ-ω∀-⋿←-⇿⁰-₉¹²³"
+_WESTERN_RUN = re.compile(f"[{_WESTERN}][{_WESTERN}]+")
+_LETTERS = re.compile("[A-Za-zＡ-Ｚａ-ｚÀ-ɏΑ-ω]")
 _NUMBER_WITH_LETTERS = re.compile(r"[\W_]*[OoIl]*\d[\dOoIl,.]*[\W_]*")
-_SEPARATOR = re.compile(r"[,.:/\-，．：／－](?<=\d.)(?= ?\d)")
-_HALF_WIDTH = re.compile("[ｦ-ﾟ][ｦ-ﾟ]*")
-_KANJI = re.compile(f"[{KANJI}]")
-_LARGE_TSU = re.compile("つ(?<![いず一二三四五六七八九幾立待持打育保経勝]つ)(?=[たて])")
-_SMALL_TSU = re.compile("っ(?=[たて])")
-_HISTORICAL = re.compile(
-    f"[ゐゑふひう](?:(?<=[ゐゑ])|(?<=[{KANJI}][ふひ])(?=[、。とのにてたこ])"
-    "|(?<=[さかやら]う)(?=[言いでにだ])|(?<=[まで]せう))"
+_AS_WRITTEN = re.compile(
+    r"[,.:/\-，．：／－](?<=\d.)(?= ?\d)"  # a separator in a number
+    rf"|[{UNITS}](?<=\d.)|[ｦ-ﾟ]+|[Α-ω∀-⋿←-⇿]|[)）](?<=\d.)(?<!\d\d\d.)"
 )
-_WESTERN_COMMA = re.compile(f"[，,](?<=[{JAPANESE}].)")
+_FIXED = re.compile(rf"[{SIGNS}{CIRCLED}⁰-₉¹²³Ⅰ-ⅿ]|[(（][-−－+＋±][)）]")
+_QUOTED = re.compile(r"“[^“”\n]{0,60}”|‘[^‘’\n]{0,60}’|＜[^＜＞\n]{1,60}＞|\{[^{}\n]{0,60}\}")
+_KANJI = re.compile(f"[{KANJI}]")
+_WESTERN_COMMA = re.compile(f"[，,](?:(?<=[{JAPANESE}”’)\\]].)|(?<=，)(?!\\d))")
 _WESTERN_STOP = re.compile(f"[．.](?:(?<=[{JAPANESE}].)(?![.．\\w])|(?<=[ぁ-ん].)(?=[{JAPANESE}]))")
 _WIDTH_CLASSES = {
     narrow: [chr(ord(char) + 0xFEE0) for char in narrow]
     for narrow in ("0123456789", "()", "!?", ":;", "[]", "%", "/")
 }
-_TO_MODERN = str.maketrans("ゐゑ", "いえ")
+_ELLIPSES = "…", "⋯", "...", "・・・"
 _DECOMPOSED = re.compile(".[\u3099\u309a]")
 _SHORT = 24  # kanji that a Japanese text may have with no kana at all
 
 
 @dataclass
-class Style:
-    """How a passage is written. `modern` and `rules` have an entry for each of its characters."""
-
-    modern: str  # as the language model should see it
-    rules: np.ndarray
-    large_tsu: int
-    small_tsu: int
+class HouseStyle:
     spellings: dict[int, str]  # how it writes the characters that an edit may bring in
+    own_marks: list[tuple[re.Pattern[str], str]]  # its Western marks, and what each stands for
 
     @classmethod
-    def of(cls, text: str) -> Style:
-        rules = np.zeros(len(text), np.uint8)
-        modern, scripts, held = text, script_table().take(code_points(text)), set(text)
-        counts = np.bincount(scripts, minlength=len(Script)).tolist()
-        if counts[Script.MARK]:
-            modern = _DECOMPOSED.sub(lambda two: compose_voicing(two[0]).ljust(2, two[0][1]), text)
-            rules[:-1][scripts[1:] == Script.MARK] |= np.uint8(LOCKED)
-        kana = counts[Script.HIRAGANA] + counts[Script.KATAKANA] - text.count("ー")
-        if not _is_japanese(text, kana, counts[Script.KANJI]):
-            rules |= np.uint8(LOCKED)
-        for run in _ASCII_RUN.finditer(text):
-            if _LETTERS.search(run[0]) and not _NUMBER_WITH_LETTERS.fullmatch(fold(run[0])):
-                rules[run.start() : run.end()] |= np.uint8(ENGINE_ONLY)
-        for pattern in (_SEPARATOR, _HALF_WIDTH):
-            for run in pattern.finditer(text):
-                rules[run.start() : run.end()] |= np.uint8(ENGINE_ONLY)
-
-        large, small = len(_LARGE_TSU.findall(text)), len(_SMALL_TSU.findall(text))
-        old_kanji = _older() & held
-        historical = len(_HISTORICAL.findall(text))
-        signs = historical + len(old_kanji - _chinese())
-        if large > 2 * small and large + signs >= 2:
-            rules |= np.uint8(KEEP_SIZE)
-            modern = _LARGE_TSU.sub("っ", modern)
-        if historical > 2 * small and (signs + large >= 2 or re.search("てゐ|でゐ", text)):
-            rules |= np.uint8(KEEP_SIZE | KEEP_KANA)
-            modern = modern.translate(_TO_MODERN)
-        # Engines write Chinese forms too. A writer of old forms does not mix many new ones in.
-        newer = len(held & _reformed())
-        if not rules[0] & KEEP_SIZE and (signs < 2 or 4 * len(old_kanji) < newer):
-            old_kanji = old_kanji - _chinese()
-        if old_kanji:
-            modern = modern.translate({ord(old): older_forms()[old] for old in old_kanji})
-
-        spellings = {}
-        for pattern, usual in ((_WESTERN_COMMA, "、"), (_WESTERN_STOP, "。")):
-            marks = pattern.findall(text)
-            if len(marks) > 4 * text.count(usual):
-                spellings[ord(usual)] = marks[0]
-                modern = pattern.sub(usual, modern)
+    def of(cls, text: str) -> HouseStyle:
+        style, held = cls({}, []), set(text)
+        commas, stops = _WESTERN_COMMA.findall(text), _WESTERN_STOP.findall(text)
+        japanese_commas, japanese_stops = text.count("、"), text.count("。")
+        # A few among many of the other kind are misreadings; more are quotations or references.
+        if len(commas) >= 4 or 8 * len(commas) > japanese_commas:
+            style.own_marks.append((_WESTERN_COMMA, "、"))
+        if len(stops) > japanese_stops:
+            style.own_marks.append((_WESTERN_STOP, "。"))
+            style.spellings[ord("。")] = _commonest(stops)
+        if len(commas) > japanese_commas:
+            style.spellings[ord("、")] = _commonest(commas)
+        elif stops and not japanese_commas:  # its commas may all have been read as full stops
+            style.spellings[ord("、")] = "," if _commonest(stops) == "." else "，"
         for narrow, wide in _WIDTH_CLASSES.items():
-            if not held.isdisjoint(wide) and sum(map(text.count, wide)) > sum(
-                map(text.count, narrow)
-            ):
-                spellings.update(zip(map(ord, narrow), wide, strict=True))
-        spellings[ord("~")] = "~" if "~" in text else "～" if "～" in text else "〜"
-        return cls(modern, rules, large, small, spellings)
+            widths = (sum(map(text.count, chars)) for chars in (wide, narrow))
+            if not held.isdisjoint(wide) and next(widths) > next(widths):
+                style.spellings.update(zip(map(ord, narrow), wide, strict=True))
+        style.spellings[ord("~")] = "~" if "~" in held else "～" if "～" in held else "〜"
+        style.spellings[ord("…")] = max(_ELLIPSES, key=text.count)
+        return style
+
+    def in_usual_marks(self, text: str) -> str:
+        """As the language model should see it, character for character."""
+        text = _DECOMPOSED.sub(lambda two: compose_voicing(two[0]).ljust(2, two[0][1]), text)
+        for pattern, usual in self.own_marks:
+            text = pattern.sub(usual, text)
+        return text
 
 
-@cache
-def _chinese() -> frozenset[str]:
-    return frozenset(chinese_forms())
+def _commonest(marks: list[str]) -> str:
+    return Counter(marks).most_common(1)[0][0]
 
 
-@cache
-def _older() -> frozenset[str]:
-    return frozenset(older_forms())
-
-
-@cache
-def _reformed() -> frozenset[str]:
-    return frozenset(older_forms().values())
+def rules_of(text: str) -> np.ndarray:
+    """For each character of a passage: whether it is LOCKED, or open to the ENGINE_ONLY."""
+    rules, scripts = np.zeros(len(text), np.uint8), script_table().take(code_points(text))
+    counts = np.bincount(scripts, minlength=len(Script)).tolist()
+    kana = counts[Script.HIRAGANA] + counts[Script.KATAKANA] - text.count("ー")
+    if not _is_japanese(text, kana, counts[Script.KANJI]):
+        return rules + LOCKED
+    if counts[Script.MARK]:
+        rules[:-1][scripts[1:] == Script.MARK] = LOCKED
+    for run in _WESTERN_RUN.finditer(text):
+        if _LETTERS.search(run[0]) and not _NUMBER_WITH_LETTERS.fullmatch(run[0]):
+            rules[run.start() : run.end()] |= ENGINE_ONLY
+    for pattern, rule in ((_AS_WRITTEN, ENGINE_ONLY), (LABEL, ENGINE_ONLY), (_FIXED, LOCKED)):
+        for run in pattern.finditer(text):
+            rules[run.start() : run.end()] |= rule
+    for pair in _QUOTED.finditer(text):
+        rules[[pair.start(), pair.end() - 1]] |= ENGINE_ONLY
+    return rules
 
 
 def _is_japanese(text: str, kana: int, kanji: int) -> bool:
-    """Chinese and Western text come through unchanged."""
+    """Chinese and Western text come through unchanged. A short field may hold Chinese forms."""
+    size = len("".join(text.split()))
     if not kana:
+        longest = max(map(len, re.findall(f"[{KANJI}，。、]+", text)), default=0)
         foreign = any(not char.encode("cp932", "ignore") for char in _KANJI.findall(text))
-        return 0 < kanji <= _SHORT and not foreign and kanji > len(text) / 10
-    return kana > 0.03 * kanji and kana + kanji > 0.03 * len(text)
+        return kanji > size / 10 and longest <= (6 if foreign else _SHORT)
+    return kana > 0.03 * kanji and kana + kanji > 0.03 * size

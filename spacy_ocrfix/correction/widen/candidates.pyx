@@ -15,7 +15,7 @@ from libc.stdint cimport uint32_t
 
 from ...models.cloze_fit cimport affinity
 from ...text.constants cimport (
-    ENGINE_ONLY, HIRAGANA, KATAKANA, KEEP_SIZE, NOTHING, STEPS, UNKNOWN, WILDCARD,
+    ENGINE_ONLY, HIRAGANA, KATAKANA, KEEP_KANA, LOCKED, NOTHING, STEPS, UNKNOWN, WILDCARD,
 )
 from ...models.trie cimport COST_STEP, Tables, context_of
 from ..rows cimport larger
@@ -79,7 +79,7 @@ cdef class Lister(Describer):
         for label in self.doubled:
             if label > WILDCARD and _may_double(self, label):
                 _append(self, label, label, 1)
-        if with_pairs and self.slot % 2 and not self.rules[at + 1] & ~KEEP_SIZE:
+        if with_pairs and self.slot % 2 and not self.rules[at + 1] & (LOCKED | ENGINE_ONLY | KEEP_KANA):
             if self.ranges[self.slot + 2, 0] == self.ranges[self.slot, 1]:
                 self._list_pairs(self.read[at + 1])
         self._score_roughly(state, following, <int>(16 * left_trust), <int>(16 * right_trust))

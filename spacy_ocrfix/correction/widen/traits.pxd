@@ -50,13 +50,16 @@ cdef class Describer:
     cdef const uint8_t[::1] pair_kin, scripts, numerals
     cdef const uint32_t[::1] split_keys
     cdef int one  # the kanji, which is as often a word's part as a number
+    cdef int full_stop
+    cdef const uint8_t[::1] is_bracket, is_small, is_chinese
+    cdef const uint16_t[::1] new_kana  # what modern spelling has for each old kana
 
     # The passage.
     cdef const int8_t[:, ::1] likeness_rows
     cdef const uint16_t[::1] read, modern, choice_ids
     cdef const uint16_t[:, ::1] brackets
     cdef const int32_t[:, ::1] ranges
-    cdef const uint8_t[::1] rules
+    cdef const uint8_t[::1] rules, vertical
     cdef const int32_t[::1] choice_starts
     cdef const float[::1] choice_probabilities, doubt
     cdef float[::1] recurrences  # by character: how much oftener it occurs than chance would have it
@@ -78,6 +81,7 @@ cdef class Describer:
     cdef void _note_recurrence(self, int at) noexcept
     cdef void _note_words(self) noexcept
     cdef bint allowed(self, int label) noexcept
+    cdef bint _modernises(self, int label) noexcept
     cdef Py_ssize_t find_split(self, uint32_t key) noexcept
     cdef void describe(self, const Candidate* candidate, Traits* traits) noexcept
 

@@ -5,6 +5,9 @@
 
 import numpy as np
 
+from ...text.characters import SMALL_KANA, chinese_forms
+from ..passage import BRACKETS
+
 from libc.math cimport expf, log1pf, logf, sqrtf
 from libc.stdint cimport uint64_t
 from libc.string cimport memset
@@ -13,6 +16,7 @@ from ...models.native cimport prefetch
 from ...text.constants cimport (
     BREAK, DIGIT, ENGINE_ONLY, HIRAGANA, KANJI, KEEP_KANA, KEEP_SIZE, LOCKED, NOTHING, PUNCTUATION, SIZE, WILDCARD,
 )
+from ...text.constants cimport OLD_KANJI, PREWAR
 from ..rows cimport clip, larger
 from ..chains cimport last_place, place_before
 from .holes cimport LONGEST, SHORTEST, bucket_of, hash_step
@@ -22,6 +26,16 @@ TRAITS = list(<dict>_blank)
 
 cdef float ENGINE_WEIGHT = 0.01  # a choice this probable lifts the rules of style
 cdef float DIGIT_WEIGHT = 0.15  # and one this probable may change a number
+
+
+_OLD_KANA, _NEW_KANA = "はひふへほゐゑをぢづハヒフヘホヰヱヲヂヅ", "わいうえおいえおじずワイウエオイエオジズ"
+
+
+def _among(errors, characters):
+    flags = np.zeros(len(errors.characters), np.uint8)
+    flags[errors.alphabet.encode(characters)] = True
+    flags[: WILDCARD + 1] = False
+    return flags
 
 
 cdef class Describer:
@@ -40,7 +54,12 @@ cdef class Describer:
         self.split_keys = splits[:, 0] << 16 | splits[:, 1]
         self.split_printed, self.split_scores = errors.split_ids[:, 2].copy(), errors.split_scores
         self.numerals = numerals
-        self.one = errors.alphabet.encode("一")[0]
+        self.one, self.full_stop = errors.alphabet.encode("一。")
+        self.is_bracket, self.is_small = _among(errors, BRACKETS), _among(errors, SMALL_KANA[::3])
+        self.is_chinese = _among(errors, "".join(chinese_forms()))
+        new_kana = np.zeros(len(errors.characters), np.uint16)
+        new_kana[errors.alphabet.encode(_OLD_KANA)] = errors.alphabet.encode(_NEW_KANA)
+        self.new_kana = new_kana
         self.recurrences = np.zeros(len(errors.characters), np.float32)
         self.pairs = np.full(len(errors.characters), -1, np.int32)
         cdef Note blank
@@ -54,7 +73,7 @@ cdef class Describer:
         for at in range(self.size):
             self.recurrences[self.read[at]] = 0
         self.read, self.modern, self.rules = passage.read, passage.modern, passage.rules
-        self.size = self.read.shape[0]
+        self.size, self.vertical = self.read.shape[0], passage.vertical
         self.choice_starts, self.choice_ids = passage.choice_starts, passage.choice_ids
         self.choice_probabilities = passage.choice_probabilities
         self.doubt, self.brackets, self.ranges = doubt, passage.brackets, passage.ranges
@@ -182,40 +201,55 @@ cdef class Describer:
                     note.word = max(note.word, lengths[pattern])
 
     cdef bint allowed(self, int label) noexcept:
-        """The rules of faithfulness, for one character or for NOTHING."""
+        """The rules of house style, for one character or for NOTHING. The guard has the last word."""
         cdef Note* note = note_of(self, label)
         cdef int left = max(self.left, 0), at = self.slot // 2, script = self.scripts[label]
         cdef int rules = self.rules[at], pair = pair_of(self, label)
+        cdef int kin = self.pair_kin[pair] if pair >= 0 else 0
+        cdef bint named = note.choice >= ENGINE_WEIGHT
         cdef bint beside_number = self.numerals[self.read[self.right]] or (
             self.left >= 0 and self.numerals[self.read[left]]
         )
         if label >= self.tables.size or label == self.own:
             return False
+        if rules & PREWAR and self._modernises(label):
+            return False
+        if self.is_bracket[label] and label != self.brackets[0, at] and label != self.brackets[1, at]:
+            return named
         if self.own == NOTHING:
             rules &= self.rules[left]
             if self.read[at] == BREAK or at == self.size - 1:  # headings and cells have no stop
-                return note.choice >= ENGINE_WEIGHT and not self.numerals[label]
+                if label == self.full_stop and self.vertical[at]:  # but engines lose a column's last
+                    return self.scripts[self.read[left]] == HIRAGANA or named
+                return named and not self.numerals[label]
             if self.numerals[label] and (label != self.one or beside_number):
                 return note.choice >= DIGIT_WEIGHT
             if self.scripts[self.read[left]] == DIGIT and self.scripts[self.read[at]] == DIGIT:
                 return note.choice >= DIGIT_WEIGHT
+            if (self.left < 0 or self.read[left] == BREAK) and not HIRAGANA <= script <= KANJI:
+                return named or self.is_bracket[label]  # no label is invented
         elif self.numerals[self.own]:
             if self.numerals[label] or (label == NOTHING and beside_number):
                 return note.choice >= DIGIT_WEIGHT
             if self.scripts[self.own] == DIGIT and beside_number:
                 return note.choice >= 0
+        elif self.is_bracket[self.own] and label == NOTHING:
+            return named
         elif label == self.modern[at] or self.everyday[label] == self.everyday[self.modern[at]]:
             # Its own Japanese form is open to a character that the style does not vouch for.
-            if self.own == self.modern[at] and pair >= 0 and self.pair_kin[pair]:
-                return True
-            return note.choice >= ENGINE_WEIGHT
-        if note.choice >= ENGINE_WEIGHT:
+            return named or (self.own == self.modern[at] and (kin or rules & OLD_KANJI))
+        if named:
             return True
-        if rules & KEEP_SIZE and pair >= 0 and self.pair_kin[pair] == SIZE:
+        if rules & KEEP_SIZE and kin == SIZE and not self.is_small[self.own]:
             return False
         if rules & KEEP_KANA and script <= HIRAGANA and self.scripts[self.own] <= HIRAGANA:
             return False
         return not rules & ENGINE_ONLY
+
+    cdef bint _modernises(self, int label) noexcept:
+        if self.everyday[self.own] == label:
+            return self.rules[self.slot // 2] & OLD_KANJI or not self.is_chinese[self.own]
+        return self.new_kana[self.own] == label != NOTHING
 
     cdef Py_ssize_t find_split(self, uint32_t key) noexcept:
         cdef Py_ssize_t low = 0, high = self.split_keys.shape[0], middle

@@ -1,0 +1,91 @@
+"""The labels of lists and headings. Their order on the page shows which were misread."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...text.edits import Edit
+
+_SERIES = "アイウエオカキクケコ", "イロハニホヘトチリヌ"
+_LOOK_ALIKES = {
+    "ア": "ァ了", "イ": "ィ亻", "ウ": "ゥ", "エ": "ェ工I", "オ": "ォ才", "カ": "ヵ力", "ク": "ケ",
+    "ロ": "口□", "ハ": "八", "ニ": "二", "ヘ": "へ", "ト": "卜", "チ": "千", "リ": "り",
+}  # fmt: skip
+_HEADING_WORDS = {"間": "問", "門": "問", "弟": "第", "笫": "第"}
+_FORMS = "".join({*"".join(_SERIES), *"".join(_LOOK_ALIKES.values())})
+_PLACE = re.compile(rf"(?<![^\s(（])[{_FORMS}]")
+_HEADING = re.compile(rf"^[ \t　]*([{''.join(_HEADING_WORDS)}])(?= ?\d{{1,3}}(?:[章節条問][ 　]|[ 　]\D))", re.M)
+_MARK = r"(?:\d{1,3}|[A-Za-zａ-ｚＡ-Ｚ]|[ivx]{2,4}|[ァ-ン]|[一二三四五六七八九十]{1,3})"
+LABEL = re.compile(
+    rf"[(（]{_MARK}[)）]"
+    rf"|(?<![^\s、。，,])(?:{_MARK}[)）]|{_MARK}[.．](?!\d))"
+    r"|^[ \t　]*(?:[ァ-ンA-Za-z](?=[ 　])|[・•○●◎◯□■◆◇☆★※▶►‣]|[問図表例注第] ?\d+[章節条項問]?)",
+    re.M,
+)
+_SURE, _FURTHEST = 0.95, 400  # characters from one label to the next
+
+
+class Labels(NamedTuple):
+    offsets: list[int]  # of the kana that label the items of a list
+    edits: list[Edit]
+
+
+def read_labels(text: str) -> Labels:
+    places = [place.start() for place in _PLACE.finditer(text)]
+    labels = Labels([], [Edit(*one.span(1), one[1], _HEADING_WORDS[one[1]], _SURE) for one in _HEADING.finditer(text)])
+    taken: set[int] = set()
+    for series in _SERIES if len(places) > 2 else ():
+        for run in _runs(text, places, series):
+            if taken.isdisjoint(run) and _is_a_list(text, run):
+                taken.update(run)
+                labels.offsets.extend(run)
+                labels.edits.extend(_mended(text, run))
+    return labels
+
+
+def _runs(text: str, places: list[int], series: str) -> Iterator[dict[int, str]]:
+    """Places whose characters follow the series, each with the label that it should have."""
+    run: list[int] = []
+    for at in places:
+        if run and at - run[-1] > _FURTHEST:
+            yield dict(zip(run, series, strict=False))
+            run = []
+        if len(run) < len(series) and _reads_as(text[at], series[len(run)]):
+            run.append(at)
+        elif _reads_as(text[at], series[0]) and (len(run) != 2 or _stands_apart(text, at)):
+            if len(run) != 1 or _stands_apart(text, at) or not _stands_apart(text, run[0]):
+                yield dict(zip(run, series, strict=False))
+                run = [at]
+        elif run and _reads_as(text[at], series[len(run) - 1]) and not _stands_apart(text, run[-1]):
+            run[-1] = at if _stands_apart(text, at) else run[-1]  # that one began a wrapped line
+    yield dict(zip(run, series, strict=False))
+
+
+def _reads_as(char: str, label: str) -> bool:
+    return char == label or char in _LOOK_ALIKES.get(label, "")
+
+
+def _stands_apart(text: str, at: int) -> bool:
+    return not text[at + 1 : at + 2].strip(" 　\t\n.．)）")
+
+
+def _is_a_list(text: str, run: dict[int, str]) -> bool:
+    """A list of words in the order of the kana has no label that stands apart."""
+    exact = sum(text[at] == label for at, label in run.items())
+    before_no_katakana = sum(not "ァ" <= text[at + 1 : at + 2] <= "ー" for at in run)
+    return len(run) >= 3 and exact >= 2 and before_no_katakana >= 1
+
+
+def _mended(text: str, run: dict[int, str]) -> Iterator[Edit]:
+    bare = sum(not _stands_apart(text, at) for at in run) > 1  # the engine drops the spaces
+    for at, label in run.items():
+        following = text[at + 1 : at + 2]
+        doubled = bool(following) and _reads_as(following, label) and _stands_apart(text, at + 1)
+        if text[at] != label and (doubled or _stands_apart(text, at) or bare and text[at] != "I"):
+            yield Edit(at, at + 1, text[at], label, _SURE)
+        if doubled:
+            yield Edit(at + 1, at + 2, following, "", _SURE)
+        elif following == "ー":  # no item starts with it: it was the gap
+            yield Edit(at + 1, at + 2, following, " ", _SURE)
