@@ -20,11 +20,11 @@ from spacy_ocrfix.components.corrector import MIN_CONFIDENCE
 from spacy_ocrfix.correction.decision import accepted, decide
 from spacy_ocrfix.correction.doubt import find_doubt
 from spacy_ocrfix.correction.judge.speller import Speller
-from spacy_ocrfix.correction.parse.morphemes import THROUGH
 from spacy_ocrfix.correction.steps import Study, examine
 from spacy_ocrfix.correction.suspicion import suspect
 from spacy_ocrfix.correction.toolkit import Toolkit
 from spacy_ocrfix.evaluation import tracks_of
+from spacy_ocrfix.grammar.morphemes import THROUGH
 from spacy_ocrfix.measures import Tally
 from spacy_ocrfix.models.bundle import load_model
 from spacy_ocrfix.text.characters import fold

@@ -96,7 +96,9 @@ class Lattice:
     engine: str | None = None
     meta: dict[str, Any] = field(default_factory=dict)  # id, source and the record's other keys
     proposal_rows: np.ndarray | None = None  # of type PROPOSAL, in order; None until widened
-    other_pages: str = ""  # text from the same file, as a witness of its style and words; not stored
+    other_pages: str = (
+        ""  # text from the same file, as a witness of its style and words; not stored
+    )
 
     @classmethod
     def from_text(

@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import csv
 import re
-import shlex
 import threading
 from collections.abc import Callable
 from itertools import compress
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import fugashi
 import numpy as np
-import unidic_lite
 from spacy.attrs import LEMMA, MORPH, POS, TAG
 from spacy.lang.ja import resolve_pos
 from spacy.lang.ja.tag_bigram_map import TAG_BIGRAM_MAP

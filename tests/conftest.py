@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 import spacy_ocrfix
 
@@ -13,6 +13,7 @@ settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
+    phases=[Phase.generate],  # shrinking through a whole pipeline takes many minutes
     database=None,
     suppress_health_check=list(HealthCheck),
 )
@@ -64,3 +65,12 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="session", params=["default", "detect", "forms", "address", "names"])
+def any_config(request, tmp_path_factory):
+    if request.param != "names":
+        return spacy_ocrfix.load(request.param)
+    terms = tmp_path_factory.mktemp("terms") / "terms.txt"
+    terms.write_text("この問題を検討する。\n法律\nコーヒーを飲む\n価格は100円です。\n", "utf-8")
+    return spacy_ocrfix.load("names", config={"components.ocrfix_lexicon.path": str(terms)})

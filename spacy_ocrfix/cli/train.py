@@ -36,6 +36,12 @@ def train(
         _anew("More pages, for the error model alone."),
     ] = None,
     font: Annotated[list[Path] | None, _anew("A font to learn glyphs from.")] = None,
+    prewar: Annotated[str | None, _anew("The name of the corpus file in old spelling.")] = None,
+    group: Annotated[
+        list[str] | None, _anew("NAME,NAME: corpus files that are left out together for the judge.")
+    ] = None,
+    words: Annotated[list[Path] | None, _anew("A word list: .tsv with costs, or EDICT.")] = None,
+    kanji_pairs: Annotated[Path | None, _anew("A .tsv of kanji pairs' log probabilities.")] = None,
     addresses: Annotated[
         Path | None, _anew("Scanned addresses, to fit the address costs to.")
     ] = None,
@@ -53,7 +59,9 @@ def train(
 
     if not pages and (corpus or not text):
         raise OcrfixError("give --pages or --text to adapt, or --pages and --corpus to build anew")
-    if not corpus and (weight or confusions or font or addresses or names or work):
+    if not corpus and any(
+        [weight, confusions, font, prewar, group, words, kanji_pairs, addresses, names, work]
+    ):
         raise OcrfixError("the options for building a model anew go with --corpus")
     options.check_free(output)
     nlp = load(config)
@@ -65,6 +73,10 @@ def train(
             font or glyphs.installed_fonts(),
             dict(map(_weight, weight or ())),
             [confusions] if confusions else (),
+            prewar,
+            [one.split(",") for one in group or ()],
+            words or (),
+            kanji_pairs,
             addresses,
             names or (),
         )

@@ -14,10 +14,10 @@ from spacy.tokens import Doc
 
 from ..correction.passage.guard import Guard
 from ..extensions import lattice_of, set_edits, set_spans
-from ..text.edits import Edit
-from ..models.bundle import FILES, SHIPPED, Model, load_model
+from ..models.bundle import FILES, OPTIONAL_FILES, SHIPPED, Model, files_in, load_model
 from ..models.storage import write_whole
 from ..text.decoding import read_text
+from ..text.edits import Edit
 from ..text.errors import OcrfixError
 from .workspace import Workspace
 
@@ -55,7 +55,9 @@ class Component(Pipe):
     def guard(self, doc: Doc) -> Guard:
         """The patterns that any component of the pipeline protects bind them all."""
         components = [self, *(component for _, component in self.workspace.nlp.pipeline)]
-        patterns = {one for other in components if isinstance(other, Component) for one in other.protect}
+        patterns = {
+            one for other in components if isinstance(other, Component) for one in other.protect
+        }
         return self.workspace.guard(lattice_of(doc), tuple(sorted(patterns)))
 
     def publish(
@@ -92,7 +94,11 @@ class Component(Pipe):
 
     def _own_files(self) -> dict[str, bytes]:
         folder = self.ocr_model.folder or SHIPPED
-        return {} if folder == SHIPPED.resolve() else {n: (folder / n).read_bytes() for n in FILES}
+        return (
+            {}
+            if folder == SHIPPED.resolve()
+            else {n: (folder / n).read_bytes() for n in files_in(folder)}
+        )
 
     def _state(self, model: Any) -> bytes:
         texts = {path: self.text_at(path) for path in self.paths()}
@@ -118,7 +124,7 @@ class Component(Pipe):
     def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> Component:
         files = self._restore(content)
         folder = _scratch_folder() if files else SHIPPED
-        for name in FILES if files else ():
+        for name in files.keys() & {*FILES, *OPTIONAL_FILES} if files else ():
             write_whole(folder / name, files[name])
         self._model = load_model(folder)
         return self

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..grammar.bunsetsu import Parser, bunsetsu_starts
 from ..models.alphabet import Alphabet
 from ..text.constants import WILDCARD
 from ..text.edits import Edit, clash
 from .judge import HARMFUL, HELPFUL
 from .judge.speller import Speller
-from .parse.parser import Parser, with_code_points
+from .parse import with_code_points
 from .passage.passage import Passage
 from .search.paths import compatible, lay_arcs
 from .steps import Findings, Study
@@ -109,7 +110,9 @@ def _bunsetsu(
     """Those of the corrected text, as ranges of the text that was read."""
     codes, offsets = lay_arcs(passage.codes, with_code_points(arcs, alphabet))
     begins = np.zeros(len(passage), bool)
-    found = parser.bunsetsu(codes, passage.read[-1] == WILDCARD)
+    found = bunsetsu_starts(
+        codes, parser.analyse(codes, passage.is_open) if len(arcs) else passage.analysis
+    )
     begins[(offsets.searchsorted(found, "right") - 1) // 2] = begins[0] = True
     real = passage.codes.nonzero()[0]
     firsts = real.searchsorted(begins.nonzero()[0]).tolist()

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..grammar.bunsetsu import Parse
 from ..lattice import PROPOSAL, Lattice
 from ..text.edits import Edit
 from .doubt import find_doubt
 from .judge import gather_evidence, judge
-from .parse.parser import Parse
+from .parse import parse
 from .passage.guard import Guard
 from .passage.passage import Passage
 from .search import Search, search
@@ -38,10 +39,10 @@ def study(passage: Passage, toolkit: Toolkit) -> Study:
     doubt = find_doubt(passage, model.errors, networks.doubt)
     widening = widen(passage, doubt, widener, model.cloze, networks.weights, networks.sharpness)
     found = search(passage, widening, networks.sharpness)
-    parse = toolkit.parser.parse_contenders(passage, found, model.errors.alphabet)
-    evidence = gather_evidence(passage, doubt, widening, found, parse, model.cloze)
+    parsed = parse(passage, found, toolkit.parser, model.errors.alphabet)
+    evidence = gather_evidence(passage, doubt, widening, found, parsed, model)
     verdicts = judge(evidence, networks.judge)
-    return Study(passage, doubt.signs, evidence, doubt.odds, found, parse, verdicts)
+    return Study(passage, doubt.signs, evidence, doubt.odds, found, parsed, verdicts)
 
 
 @dataclass
@@ -74,7 +75,9 @@ class Findings:
         return chances
 
 
-def examine(lattice: Lattice, toolkit: Toolkit, guard: Guard | None = None, in_full: bool = False) -> Findings:
+def examine(
+    lattice: Lattice, toolkit: Toolkit, guard: Guard | None = None, in_full: bool = False
+) -> Findings:
     guard = guard or Guard(lattice)
     reading = toolkit.reader.read(lattice, guard)
     findings = Findings(lattice.text, guard, toolkit, reading.tidied, [])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..models.network import sigmoid
 from ..text.characters import JAPANESE, UNREADABLE
-from .doubt.signs import measure_signs
+from .doubt import measure_signs
 from .judge import HELPFUL
 from .judge.evidence import position_rows
 from .judge.speller import Speller
@@ -42,7 +42,9 @@ def suspect(findings: Findings, atsumi: bool, threshold: float) -> Suspicions:
         speller = Speller(text, passage, findings.toolkit.model.errors.alphabet)
         found.shortlists += speller.shortlists(*_chances(study, scores * real), threshold)
     found.scores[findings.guard.protected] = 0
-    found.shortlists = [one for one in found.shortlists if not findings.guard.protected[one[0] : one[1]].any()]
+    found.shortlists = [
+        one for one in found.shortlists if not findings.guard.protected[one[0] : one[1]].any()
+    ]
     if atsumi:
         return found
     for edit in findings.tidied:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from ..grammar.automaton import compile_bunsetsu
+from ..grammar.bunsetsu import Parser
 from ..models.bundle import Model, Networks
 from ..models.language import LanguageModel
-from .doubt import SLOT_SIGNS
-from .doubt.signs import SIGNS
+from .doubt import SIGNS, SLOT_SIGNS
 from .judge.evidence import EDIT_EVIDENCE, POSITION_EVIDENCE
-from .parse.parser import Parser
 from .passage import Reader
 from .widen import make_widener
 from .widen.traits import TRAITS
@@ -24,7 +23,9 @@ class Toolkit:
         """`grammar` is the text of a bunsetsu grammar, or None for the shipped one."""
         self.model, self.networks = model, matched(model.networks)
         self.parser = Parser(compile_bunsetsu(grammar, sentence_final))
-        self.reader = Reader(model.errors.alphabet, model.language)
+        self.reader = Reader(
+            model.errors.alphabet, model.language, model.prewar, model.words, self.parser
+        )
         self._wideners: dict[LanguageModel, Widener] = {}
 
     def widener(self, language: LanguageModel) -> Widener:
@@ -42,4 +43,5 @@ def matched(networks: Networks) -> Networks:
         networks.suspicion.matched(POSITION_EVIDENCE),
         networks.sharpness,
         networks.costs,
+        networks.needs_words,
     )

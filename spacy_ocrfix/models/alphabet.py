@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from ..lattice import code_points
-from ..text.characters import UNREADABLE, fold
+from ..text.characters import UNREADABLE, fold, older_forms
 from ..text.constants import UNKNOWN, WILDCARD
 
 RESERVED = "\0\n\1" + UNREADABLE
@@ -26,6 +28,15 @@ class Alphabet:
 
     def __len__(self) -> int:
         return len(self.characters)
+
+    @cached_property
+    def everyday_ids(self) -> np.ndarray:
+        """Each character's own id, or that of its everyday form if it is an old or variant one."""
+        ids = np.arange(len(self.characters), dtype=np.uint16)
+        older = self.encode("".join(older_forms()))
+        known = older != UNKNOWN
+        ids[older[known]] = self.encode("".join(older_forms().values()))[known]
+        return ids
 
     def of_code_points(self, codes: np.ndarray) -> np.ndarray:
         return self._ids.take(codes, mode="clip")

@@ -1,4 +1,4 @@
-"""A whole model: a folder of four files."""
+"""A whole model: a folder of four files, and of two more if it has words and pre-war text."""
 
 from __future__ import annotations
 
@@ -16,9 +16,11 @@ from .migration import first_costs, named_networks
 from .misreading import ErrorModel
 from .network import Network
 from .storage import load_arrays, read_prefix, save_arrays
+from .words import WordModel
 
 SHIPPED = Path(__file__).parents[1] / "data"
 FILES = ("language.bin", "cloze.bin", "errors.bin", "networks.bin")
+OPTIONAL_FILES = ("words.bin", "prewar.bin")
 _KIND, _VERSION = "networks", 3
 _NAMES = ("doubt", "weights", "judge", "suspicion")
 Costs = dict[str, dict[str, float]]  # for each table, its weights by name
@@ -32,6 +34,7 @@ class Networks:
     suspicion: Network  # all the evidence on a position → whether it was misread
     sharpness: float  # the language model's weight
     costs: Costs = field(default_factory=first_costs)  # of addresses and terms
+    needs_words: bool = False  # whether they were trained with a word model
 
     @classmethod
     def blank(cls) -> Networks:
@@ -45,7 +48,12 @@ class Networks:
             arrays, names = named_networks(arrays, meta["version"])
         networks = {name: Network.from_arrays(arrays, name, names[name]) for name in _NAMES}
         costs = meta.get("costs") or first_costs()
-        return cls(sharpness=meta["sharpness"], costs=costs, **networks)
+        return cls(
+            sharpness=meta["sharpness"],
+            costs=costs,
+            needs_words=meta.get("needs_words", False),
+            **networks,
+        )
 
     def save(self, path: Path) -> None:
         arrays, names = dict[str, Any](), {}
@@ -53,7 +61,12 @@ class Networks:
             network = getattr(self, name)
             arrays |= network.to_arrays(name)
             names[name] = {"inputs": network.inputs, "outputs": network.outputs}
-        meta = {"sharpness": self.sharpness, "names": names, "costs": self.costs}
+        meta = {
+            "sharpness": self.sharpness,
+            "names": names,
+            "costs": self.costs,
+            "needs_words": self.needs_words,
+        }
         save_arrays(path, _KIND, _VERSION, arrays, meta)
 
 
@@ -63,12 +76,19 @@ class Model:
     cloze: ClozeModel
     errors: ErrorModel
     networks: Networks
+    words: WordModel | None = None
+    prewar: LanguageModel | None = None
     folder: Path | None = None  # None until it has been saved and loaded
 
     def save(self, folder: Path) -> None:
         parts: tuple = (self.language, self.cloze, self.errors, self.networks)
-        for part, name in zip(parts, FILES, strict=True):
-            part.save(folder / name)
+        for part, name in zip(
+            (*parts, self.words, self.prewar), FILES + OPTIONAL_FILES, strict=True
+        ):
+            if part:
+                part.save(folder / name)
+            else:
+                (folder / name).unlink(missing_ok=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process maps the same files."""
@@ -88,22 +108,42 @@ def load_model(folder: str | Path | None = None) -> Model:
     key = folder, fingerprint(folder)
     model = _loaded.get(key)
     if model is None:
-        language, cloze, errors, networks = (folder / name for name in FILES)
+        language, cloze, errors, networks, words, prewar = (
+            folder / name for name in FILES + OPTIONAL_FILES
+        )
         model = Model(
             LanguageModel.load(language),
             ClozeModel.load(cloze),
             ErrorModel.load(errors),
             Networks.load(networks),
+            WordModel.load(words) if words.exists() else None,
+            LanguageModel.load(prewar) if prewar.exists() else None,
             folder,
         )
-        if not model.errors.characters.startswith(model.language.alphabet.characters) or len(
-            model.errors.printed_vectors
-        ) != len(model.language.alphabet):
-            raise OcrfixError(f"{folder}: its files belong to different models")
+        _check_parts(model)
         _loaded[key] = model
     return model
 
 
+def files_in(folder: Path) -> list[str]:
+    return [*FILES, *(name for name in OPTIONAL_FILES if (folder / name).exists())]
+
+
+def _check_parts(model: Model) -> None:
+    characters, errors = model.language.alphabet.characters, model.errors
+    others = [part.alphabet.characters for part in (model.words, model.prewar) if part]
+    if any(
+        own != characters for own in [*others, errors.characters[: len(errors.printed_vectors)]]
+    ):
+        raise OcrfixError(f"{model.folder}: its files belong to different models")
+    if model.networks.needs_words and not model.words:
+        raise OcrfixError(
+            f"{model.folder}: words.bin is missing, and the networks were trained with it"
+        )
+
+
 def fingerprint(folder: Path) -> str:
     """Tells models apart by their files' checksums, without reading them."""
-    return hashlib.sha256(b"".join(read_prefix(folder / name) for name in FILES)).hexdigest()[:12]
+    return hashlib.sha256(
+        b"".join(read_prefix(folder / name) for name in files_in(folder))
+    ).hexdigest()[:12]

@@ -89,7 +89,9 @@ class Dictionary:
 
 def make_tagger(*options: str) -> fugashi.GenericTagger:
     folder = Path(unidic_lite.DICDIR)
-    return fugashi.GenericTagger(shlex.join(["-r", str(folder / "mecabrc"), "-d", str(folder), *options]))
+    return fugashi.GenericTagger(
+        shlex.join(["-r", str(folder / "mecabrc"), "-d", str(folder), *options])
+    )
 
 
 @cache

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..text.characters import kin_pairs, older_forms, script_table
+from ..text.characters import kin_pairs, script_table
 from ..text.constants import DENSE, ENGINES, NOTHING, STEPS, UNKNOWN, WILDCARD
 from .alphabet import Alphabet
 from .dense import Dense
@@ -66,15 +66,6 @@ class ErrorModel:
     @cached_property
     def scripts(self) -> np.ndarray:
         return script_table()[self.alphabet.code_points]
-
-    @cached_property
-    def everyday_ids(self) -> np.ndarray:
-        """Each character's own id, or that of its everyday form if it is an old or variant one."""
-        ids = np.arange(len(self.characters), dtype=np.uint16)
-        older = self.alphabet.encode("".join(older_forms()))
-        known = older != UNKNOWN
-        ids[older[known]] = self.alphabet.encode("".join(older_forms().values()))[known]
-        return ids
 
     @cached_property
     def split_keys(self) -> np.ndarray:

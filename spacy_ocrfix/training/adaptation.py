@@ -21,7 +21,7 @@ from ..text.constants import BREAK, NOTHING, UNKNOWN, WILDCARD
 from ..text.edits import apply_edits
 from ..text.errors import OcrfixError
 from .corpus import Part
-from .curriculum import curriculum
+from .curriculum import Library, curriculum
 from .error_models import FOLDS, fold_of, tally_pairs
 from .judging import train_judging
 from .misreading import Tally, with_counts
@@ -56,7 +56,7 @@ def adapt_to_pairs(model: Model, pairs: Sequence[Pair], report: Report) -> Model
         for n in range(FOLDS)
     ]
     report("Tuning the networks")
-    cases = curriculum(model, folds, pairs, {})
+    cases = curriculum(model, folds, pairs, Library())
     networks = train_judging(cases, train_proposing(cases, model.networks, _EFFORT), _EFFORT)
     return replace(model, errors=adapted, networks=networks, folder=None)
 

@@ -39,7 +39,9 @@ class Answer:
         return Levenshtein.distance(read, truth) - Levenshtein.distance(edited, truth)
 
 
-def align(reading: Reading, truth: str, alphabet: Alphabet, errors: ErrorModel | None) -> list[Answer]:
+def align(
+    reading: Reading, truth: str, alphabet: Alphabet, errors: ErrorModel | None
+) -> list[Answer]:
     """With an error model, a run of unequal lengths pairs off the characters that look alike."""
     passages = reading.passages
     if not passages:

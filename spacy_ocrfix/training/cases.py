@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..correction.passage.passage import Passage
 from ..correction.passage.guard import Guard
+from ..correction.passage.passage import Passage
 from ..correction.toolkit import Toolkit
 from ..models.bundle import Networks
 from .alignment import Answer, align
@@ -25,7 +25,10 @@ class Case:
 
 
 def cases_of(lesson: Lesson, toolkit: Toolkit) -> Iterator[Case]:
-    errors, reading = toolkit.model.errors, toolkit.reader.read(lesson.lattice, Guard(lesson.lattice))
+    errors, reading = (
+        toolkit.model.errors,
+        toolkit.reader.read(lesson.lattice, Guard(lesson.lattice)),
+    )
     answers = align(reading, lesson.truth, errors.alphabet, errors)
     return (Case(*both, toolkit) for both in zip(reading.passages, answers, strict=True))
 

@@ -23,29 +23,32 @@ class Lesson(NamedTuple):
 
 
 def views(lattice: Lattice, truth: str, rng: Random) -> Iterator[Lesson]:
-    """The page as it is, as bare text, and in one other way."""
-    yield Lesson(lattice, truth)
-    yield Lesson(Lattice.from_text(lattice.text + "\n" * rng.randrange(2)), truth)
+    """The page as it is, as bare text, and perhaps in one other way."""
+    named = rng.random() < 0.75
+    yield Lesson(lattice if named else replace(lattice, engine=None), truth)
+    plain = lattice.meta.get("plain")  # the engine's own text file, where the page has it
+    text = plain if isinstance(plain, str) else lattice.text + "\n" * rng.randrange(2)
+    yield Lesson(Lattice.from_text(text), truth)
     choice = rng.random()
-    if choice < 0.45:
+    if choice < 0.25:
         yield Lesson(_reduced(lattice, rng), truth)
-    elif choice < 0.7:
-        share = rng.choice((0.03, 0.1, 0.3))
+    elif choice < 0.55:
+        share = rng.choice((0.05, 0.15, 0.4))
         yield Lesson(Lattice.from_text(_thinned(lattice.text, truth, share, rng)), truth)
-    elif choice < 0.77:
+    elif choice < 0.6:
         yield Lesson(Lattice.from_text(lattice.text.replace("\n", "")), truth)
-    else:
+    elif choice < 0.72:
         yield from _excerpts(lattice, truth, rng)
 
 
 def _reduced(lattice: Lattice, rng: Random) -> Lattice:
     """As an unknown engine, or a poorer format, would give it."""
-    kind = rng.choice(("all", "scores", "words", "words", "ranks"))
+    kind = rng.choice(("all", "all", "scores", "scores", "words", "words", "ranks"))
     lattice = replace(lattice, engine=None)
     if rng.random() < 0.5:
         lattice.boxes = np.full_like(lattice.boxes, UNKNOWN)
+    lattice.probabilities = _rescaled(lattice.probabilities, rng)
     if kind == "all":
-        lattice.probabilities = lattice.probabilities ** np.float32(rng.uniform(0.5, 2))
         return lattice
     if kind == "ranks":
         lattice.probabilities = np.full_like(lattice.probabilities, UNKNOWN)
@@ -66,6 +69,23 @@ def _reduced(lattice: Lattice, rng: Random) -> Lattice:
             ]
         lines.append(line._replace(segments=segments))
     return Lattice.from_lines(lines)
+
+
+def _rescaled(scores: np.ndarray, rng: Random) -> np.ndarray:
+    """On another engine's scale: steeper, flatter, rounded, or with little meaning at all."""
+    noise, kind = (
+        np.random.default_rng(rng.getrandbits(32)).random(len(scores), np.float32),
+        rng.random(),
+    )
+    if kind < 0.4:
+        return scores ** np.float32(4 ** rng.uniform(-1, 1))
+    if kind < 0.65:
+        return (scores * np.float32(rng.uniform(0.5, 1)) * (1 - 0.15 * noise)).round(2)
+    if kind < 0.8:
+        return scores * (1 - noise**3)
+    if kind < 0.9:
+        return np.where(scores > 0.5, np.float32(rng.choice((1, 0.99, 0.9))), scores)
+    return np.where(scores > 0.5, 0.5 + noise / 2, scores)
 
 
 def _thinned(text: str, truth: str, share: float, rng: Random) -> str:

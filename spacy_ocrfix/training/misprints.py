@@ -6,19 +6,27 @@ import re
 from collections.abc import Iterator, Sequence
 from random import Random
 
+import numpy as np
+
 from ..lattice import UNKNOWN, Lattice, Line, Segment
 from ..models.misreading import ErrorModel
 from ..text.characters import UNREADABLE, kin_pairs
-from ..text.constants import WILDCARD, Kin
+from ..text.constants import WILDCARD, Kin, Script
 from .lessons import Lesson
+from .pages.compose import wrapped
 
-_PAGE = 450
 _KANA = re.compile("[ぁ-んァ-ヶー]")
 _LABEL = re.compile("[一-鿿ァ-ヶー0-9０-９]{2,}(?:[のと・][一-鿿ァ-ヶー]{2,})?")
 _SENTENCE = re.compile("[^。]{6,90}。")
 _RUBBISH = list(UNREADABLE * 4 + "===??#*%&|_■□")  # for a glyph that an engine gave up on
 _FAULTS: list[Kin | str] = [*Kin, Kin.VOICING, "any", "split", "doubled", "swapped", "rubbish"]
-_FAULTS += ["dropped", "katakana"] * 2 + ["rubbish", "split"] + ["kanji"] * 5
+_FAULTS += (
+    ["dropped", "katakana", "glyph", Kin.LOOK_ALIKE] * 2
+    + ["rubbish", "split", "glyph"]
+    + ["kanji"] * 5
+)
+_FIELD_FAULTS: list[Kin | str] = [*Kin, "katakana", "split", *["kanji", "glyph"] * 3]
+_LIKE_ENOUGH, _MOST_ALIKE, _COMMON_KANJI = 3.0, 6, 3500
 
 
 class Misprinter:
@@ -26,7 +34,8 @@ class Misprinter:
     engines, which drop, double and swap kana."""
 
     def __init__(self, errors: ErrorModel) -> None:
-        characters, self._engines = errors.characters, errors.engines
+        characters, self._engines, self._errors = errors.characters, errors.engines, errors
+        self._glyphs: dict[str, list[str]] = {}
         self._confusions: dict[str, list[tuple[str, float]]] = {}
         rates = errors.pair_counts.sum(axis=1) / (
             errors.printed_counts.sum(axis=1)[errors.pair_ids[:, 1]] + 20
@@ -44,25 +53,40 @@ class Misprinter:
             pair = characters[left] + characters[right]
             self._splits.setdefault(characters[whole], []).append(pair)
 
-    def lessons(self, documents: Sequence[str], rng: Random) -> Iterator[Lesson]:
-        """Pages, lone sentences, and tables and their cells. Many have no fault at all."""
-        for page in (
-            text[at : at + _PAGE] for text in documents for at in range(0, len(text), _PAGE)
-        ):
-            if (labels := _LABEL.findall(page)[:40]) and rng.random() < 0.12:
-                for text in ("\n".join(labels), *labels[:8]):
-                    faults = rng.choice((0, 0, 0, 0, 0, 1))
-                    yield Lesson(Lattice.from_text("".join(self._spoil(text, faults, rng))), text)
-            for sentence in _SENTENCE.findall(page.replace("\n", "")) if rng.random() < 0.4 else ():
-                yield self._sentence(sentence, rng)
-            page = _wrapped(page, rng.randint(20, 45)) if rng.random() < 0.7 else page
-            pieces = self._spoil(page, rng.choice((0, 0, 0, 0, 0, 0, 1, 2, 3, 6)), rng)
-            if rng.random() < 0.3:  # an engine misreads a word alike each time
-                habits = {
-                    page[at : at + 2]: one for at, one in enumerate(pieces) if one != page[at]
-                }
-                pieces = [habits.get(page[at : at + 2], one) for at, one in enumerate(pieces)]
-            yield Lesson(Lattice.from_text("".join(pieces)), page)
+    def lessons(self, text: str, rng: Random) -> Iterator[Lesson]:
+        """The text as a page, and perhaps its sentences and labels alone. Many have no fault."""
+        if (labels := _LABEL.findall(text)[:30]) and rng.random() < 0.1:
+            yield from self.fields(labels, rng)
+        for sentence in _SENTENCE.findall(text.replace("\n", ""))[:8] * (rng.random() < 0.35):
+            yield self._sentence(sentence, rng)
+        page = "\n".join(wrapped(text, rng.randint(16, 45))) if rng.random() < 0.5 else text
+        faults = rng.choice((0, 0, 0, 0, 0, 0, 1, 2, 3, 5)) * (1 + len(page) // 1200)
+        pieces = self._spoil(page, faults, rng)
+        if rng.random() < 0.4:  # an engine often misreads a word alike each time
+            habits = {page[at : at + 2]: one for at, one in enumerate(pieces) if one != page[at]}
+            share = rng.choice((0.4, 0.7, 1))
+            pieces = [
+                habits.get(page[at : at + 2], one) if rng.random() < share else one
+                for at, one in enumerate(pieces)
+            ]
+        yield Lesson(Lattice.from_text("".join(pieces)), page)
+
+    def fields(self, labels: Sequence[str], rng: Random) -> Iterator[Lesson]:
+        """The labels as a table's cells, and a few by themselves."""
+        for text in ("\n".join(labels), *labels[:10]):
+            spoiled = self._spoil(text + "\n", rng.choice((0, 0, 1)), rng, _FIELD_FAULTS)
+            yield Lesson(Lattice.from_text("".join(spoiled[:-1])), text)
+
+    def _look_alikes(self, char: str) -> list[str]:
+        """By shape, since most pairs of kanji were never counted."""
+        if char not in self._glyphs:
+            errors = self._errors
+            rivals = np.flatnonzero(errors.scripts[:_COMMON_KANJI] == Script.KANJI)
+            likeness = errors.likeness(rivals, errors.alphabet.encode(char))
+            nearest = np.argsort(-likeness)[:_MOST_ALIKE]
+            found = (errors.characters[rivals[n]] for n in nearest if likeness[n] > _LIKE_ENOUGH)
+            self._glyphs[char] = [other for other in found if other != char]
+        return self._glyphs[char]
 
     def _sentence(self, text: str, rng: Random) -> Lesson:
         pieces, choice = self._spoil(text, rng.choice((0, 0, 1, 1, 1, 2)), rng), rng.random()
@@ -87,11 +111,13 @@ class Misprinter:
                 segments += [Segment([(one, sure)]) for one in piece]
         return Lattice.from_lines([Line(segments)], engine=rng.choice((None, *self._engines)))
 
-    def _spoil(self, text: str, faults: int, rng: Random) -> list[str]:
+    def _spoil(
+        self, text: str, faults: int, rng: Random, kinds: Sequence[Kin | str] = _FAULTS
+    ) -> list[str]:
         """What is read for each character."""
-        pieces, kind = list(text), rng.choice(_FAULTS)
+        pieces, kind = list(text), rng.choice(kinds)
         for _ in range(faults):
-            kind = kind if rng.random() < 0.5 else rng.choice(_FAULTS)  # an engine has habits
+            kind = kind if rng.random() < 0.5 else rng.choice(kinds)  # an engine has habits
             for at in rng.sample(range(len(text) - 1), len(text[1:61])):
                 if pieces[at : at + 2] == [*text[at : at + 2]] and self._strike(
                     pieces, at, kind, rng
@@ -105,6 +131,8 @@ class Misprinter:
             options = self._kin[kind].get(char, [])
         elif kind == "katakana":
             options = self._kin[Kin.VOICING].get(char, []) if char >= "ァ" else []
+        elif kind == "glyph":
+            options = self._look_alikes(char) if "一" < char <= "鿿" else []
         elif kind == "split":
             options = self._splits.get(char, []) if char >= "一" or rng.random() < 0.4 else []
         elif kind in ("dropped", "doubled"):
@@ -121,8 +149,3 @@ class Misprinter:
         if options:
             pieces[at] = rng.choice(options)
         return bool(options)
-
-
-def _wrapped(text: str, width: int) -> str:
-    rows = text.split("\n")
-    return "".join(row[at : at + width] + "\n" for row in rows for at in range(0, len(row), width))

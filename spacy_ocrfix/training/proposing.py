@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..correction.doubt import SLOT_SIGNS, find_doubt, slot_rows
-from ..correction.doubt.signs import SIGNS, measure_signs
+from ..correction.doubt import SIGNS, SLOT_SIGNS, find_doubt, measure_signs, slot_rows
 from ..correction.toolkit import matched
 from ..correction.widen import cloze_queries
 from ..correction.widen.traits import TRAITS

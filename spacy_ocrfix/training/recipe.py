@@ -8,17 +8,21 @@ from functools import cache
 from pathlib import Path
 
 from ..models.bundle import Model, Networks
+from ..models.language import LanguageModel
 from ..text.errors import OcrfixError
 from .cases import Case
+from .corpus import as_part
 from .costs import fit_addresses, fit_names, fit_terms
-from .curriculum import curriculum
+from .curriculum import Library, curriculum
 from .error_models import build_error_models
 from .glyphs import draw
 from .judging import train_judging
-from .language_stages import language_stages
+from .language_stages import Texts, language_stages
+from .ngrams import build_language_model
 from .pairs import FEWEST_PAIRS, Pair, read_pairs
 from .proposing import train_proposing
 from .stages import Work
+from .words import build_word_model
 
 
 def _training(names: str) -> list[str]:
@@ -28,7 +32,7 @@ def _training(names: str) -> list[str]:
 # The code that shapes each stage, besides that of the stages before it.
 _ERROR_CODE = _training("error_models misreading glyphs")
 _PROPOSING_CODE = [
-    *_training("proposing curriculum cases lessons misprints alignment fitting"),
+    *_training("proposing curriculum cases lessons misprints pages/compose alignment fitting"),
     *("text", "correction/passage", "correction/doubt", "correction/widen"),
 ]
 _JUDGING_CODE = [*_PROPOSING_CODE, *_training("judging"), "correction", "grammar"]
@@ -44,6 +48,10 @@ class Sources:
     confusions: Sequence[
         Path
     ] = ()  # pages for the error model alone; the corpus may hold their text
+    prewar: str | None = None  # the corpus's file in old spelling
+    groups: Sequence[Sequence[str]] = ()  # of its files; the judge meets each as a stranger would
+    words: Sequence[Path] = ()
+    kanji_pairs: Path | None = None
     addresses: Path | None = None
     names: Sequence[Path] = ()
 
@@ -54,19 +62,39 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
     confusions = work.stage("confusions", _read_all, sources.confusions, code=_training("pairs"))
     if (count := len(pairs.result)) < FEWEST_PAIRS:
         raise OcrfixError(f"{count} pairs are too few to learn from: give {FEWEST_PAIRS}")
-    text = language_stages(work, sources.corpus, sources.weights, None, [], effort)
+    text = language_stages(
+        work, sources.corpus, sources.weights, sources.prewar, sources.groups, effort
+    )
+    characters = work.stage("alphabet", lambda texts: texts.characters, text.texts, code=())
+    lists = characters, sources.words, sources.kanji_pairs
+    words = work.stage("words", build_word_model, *lists, code=_training("words"))
     inputs = text.language, pairs, confusions, sources.fonts, effort
     errors = work.stage("errors", build_error_models, *inputs, code=_ERROR_CODE)
-    bare = Model(text.language.result, text.cloze.result, errors.result[0], Networks.blank())
+    prewar_stranger = work.stage(
+        "prewar-0", _thin_prewar_model, text.texts, code=_training("ngrams")
+    )
+    bare = Model(
+        text.language.result,
+        text.cloze.result,
+        errors.result[0],
+        replace(Networks.blank(), needs_words=bool(sources.words)),
+        words.result,
+        text.prewar.result,
+    )
 
     @cache
     def cases() -> list[Case]:
-        return curriculum(bare, errors.result[1:], pairs.result, text.texts.result.held_out)
+        groups = zip(sources.groups, text.strangers, strict=True)
+        strangers = {part: stage.result for group, stage in groups for part in group}
+        if sources.prewar and prewar_stranger.result:
+            strangers[sources.prewar] = prewar_stranger.result
+        library = Library(text.texts.result.held_out, strangers, sources.prewar)
+        return curriculum(bare, errors.result[1:], pairs.result, library)
 
     proposing = work.stage(
         "proposing",
         lambda *_: train_proposing(cases(), bare.networks, effort),
-        *(text.language, text.cloze, errors, pairs, effort),
+        *(list(text), prewar_stranger, words, errors, pairs, effort),
         code=_PROPOSING_CODE,
     )
     judging = work.stage(
@@ -86,6 +114,12 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
         if given:
             costs |= work.stage(name, fit, given, basis, text.language, code=_COST_CODE).result
     return replace(model, networks=replace(model.networks, costs=costs))
+
+
+def _thin_prewar_model(texts: Texts) -> LanguageModel | None:
+    """Real pre-war text is far from the corpus's fiction. A model of little text is as unsure."""
+    parts = [as_part(part.text.split("\n")[::10], part.weight) for part in texts.prewar]
+    return build_language_model(parts, texts.characters, 10**7) if parts else None
 
 
 def _read_all(paths: Sequence[Path]) -> list[Pair]:

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 import spacy_ocrfix
 from spacy_ocrfix import OcrfixError
-from spacy_ocrfix.correction.parse.morphemes import BEGINS
-from spacy_ocrfix.correction.parse.parser import Parser
 from spacy_ocrfix.grammar import Grammar, near_minimal
 from spacy_ocrfix.grammar.automaton import BUNSETSU_GRAMMAR, compile_bunsetsu
+from spacy_ocrfix.grammar.bunsetsu import Parser
+from spacy_ocrfix.grammar.morphemes import BEGINS
 from spacy_ocrfix.lattice import code_points
 
 GRAMMAR = Grammar.from_file(BUNSETSU_GRAMMAR)

@@ -8,9 +8,7 @@ from spacy.tokens import DocBin
 
 import spacy_ocrfix
 from spacy_ocrfix import Lattice, OcrfixError
-from spacy_ocrfix.evaluation import measure_track
-from spacy_ocrfix.models.bundle import SHIPPED, load_model
-from spacy_ocrfix.training.pairs import read_pairs
+from spacy_ocrfix.models.bundle import load_model
 
 
 def test_a_docbin_of_version_1(nlp, root):
@@ -37,20 +35,22 @@ def test_a_component_of_version_1(root):
     assert nlp("政府は新しい法津を制定した。")._.ocr_edits == []
 
 
-def test_a_model_of_version_1(root, assets, tmp_path):
-    """Its language model is the shipped one, which is too large to keep twice."""
-    shutil.copytree(root / "tests/stored/model-1", old := tmp_path / "old")
-    shutil.copy(SHIPPED / "language.bin", old)
+@pytest.mark.parametrize("version", ["1", "2"])
+def test_an_earlier_model_gives_what_it_gave(root, tmp_path, version):
+    """The results are those of the release that wrote version 2. The language model is a toy."""
+    for name in ("model-1", f"model-{version}"):
+        shutil.copytree(root / "tests/stored" / name, old := tmp_path / "old", dirs_exist_ok=True)
     load_model(old).save(tmp_path / "new")
     for folder in (old, tmp_path / "new"):
         nlp = spacy_ocrfix.load()
         for _, component in nlp.pipeline:
             component.ocr_model = load_model(folder)
-        doc = nlp("この間題を検討する。")
-        assert doc._.ocr_corrected == "この問題を検討する。"
-        assert [score > 0.5 for score in doc._.ocr_suspicion] == [c == "間" for c in doc.text]
-        figures = measure_track(nlp, read_pairs(assets / "train"))
-        assert figures["errors_removed"] > 0.35 and figures["harmful"] == 0  # as when released
+        for then in srsly.read_json(root / "tests/stored/model-results.json")[version]:
+            doc = nlp(then["text"])
+            assert list(map(list, doc._.ocr_edits)) == [
+                [*edit[:4], pytest.approx(edit[4], abs=2e-3)] for edit in then["edits"]
+            ]
+            assert doc._.ocr_suspicion == pytest.approx(then["suspicion"], abs=2e-3)
 
 
 def test_a_later_version_is_refused_by_name(nlp):

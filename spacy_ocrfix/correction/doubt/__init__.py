@@ -10,9 +10,16 @@ from ...models.inputs import around
 from ...models.misreading import ErrorModel
 from ...models.network import Network, sigmoid
 from ..passage.passage import Passage
-from .signs import SIGNS, measure_signs
+from .context_signs import CONTEXT_SIGNS, put_context_signs
+from .grammar_signs import GRAMMAR_SIGNS, put_grammar_signs
+from .rank_signs import RANK_SIGNS, put_rank_signs
+from .signs import READING_SIGNS, put_reading_signs
 
 _REACH, _SURE = 2, 12
+SIGNS = [*READING_SIGNS, *CONTEXT_SIGNS, *GRAMMAR_SIGNS, *RANK_SIGNS]
+_CONTEXT, _GRAMMAR, _RANK = (
+    SIGNS.index(own[0]) for own in (CONTEXT_SIGNS, GRAMMAR_SIGNS, RANK_SIGNS)
+)
 SLOT_SIGNS = [*SIGNS, *around("slot_doubt", -_REACH, _REACH), "is_gap"]
 
 
@@ -32,6 +39,16 @@ def find_doubt(passage: Passage, errors: ErrorModel, network: Network) -> Doubt:
     doubted = chances > min(max(0.7 * chances.mean(), 0.004), 0.04)
     doubted[0] &= passage.opens
     return Doubt(signs, odds, chances, doubted.nonzero()[0].astype(np.int32))
+
+
+def measure_signs(passage: Passage, errors: ErrorModel) -> np.ndarray:
+    """A row of SIGNS for each position."""
+    rows = np.zeros((len(passage), len(SIGNS)), np.float32)
+    put_reading_signs(rows, passage, errors)
+    put_context_signs(rows[:, _CONTEXT:_GRAMMAR], passage, errors)
+    put_grammar_signs(rows[:, _GRAMMAR:_RANK], passage.analysis)
+    put_rank_signs(rows[:, _RANK:], passage.readings)
+    return rows
 
 
 def slot_rows(doubt: Doubt, slots: np.ndarray) -> np.ndarray:

@@ -3,6 +3,6 @@ import numpy as np
 from ...models.misreading import ErrorModel
 from ..passage.passage import Passage
 
-SIGNS: list[str]
+READING_SIGNS: list[str]
 
-def measure_signs(passage: Passage, errors: ErrorModel) -> np.ndarray: ...
+def put_reading_signs(rows: np.ndarray, passage: Passage, errors: ErrorModel) -> None: ...

@@ -416,14 +416,14 @@ cdef void _fills(
     sheet.done(row, _FILLS)
 
 
-SIGNS = [
+READING_SIGNS = [
     *_LANGUAGE, *_CHARACTERS, *_SCORES[0], *_SCORES[1], *_CHOICES, *_BOXES, *_LINES, *_FILLS,
 ]
 
 
-def measure_signs(passage, errors):
-    """A row of SIGNS for each position."""
-    rows, language = np.zeros((len(passage), len(SIGNS)), np.float32), passage.language
+def put_reading_signs(rows, passage, errors):
+    """Fill the first columns of each position's row with READING_SIGNS."""
+    language = passage.language
     cdef _Sheet sheet = _Sheet(rows)
     _language(sheet, passage.modern, language.trie, language.frequency_costs, errors.usual_suspects)
     _characters(sheet, passage, errors)
@@ -433,4 +433,3 @@ def measure_signs(passage, errors):
     _boxes(sheet, passage.readings, passage.lines)
     _lines(sheet, passage, [passage.engine == name for name in [*errors.engines, "", ""]])
     _fills(sheet, passage.fills, passage.misfit, passage.lines, passage.read, errors.scripts)
-    return rows

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...models.cloze import ClozeModel
+from ...grammar.bunsetsu import Parse
+from ...models.bundle import Model
 from ...models.network import Network, softmax
 from ..doubt import Doubt
-from ..parse.parser import Parse
 from ..passage.passage import Passage
 from ..search import Search
 from ..widen import Widening
 from .evidence import edit_rows
 from .second_look import SecondLook
+from .word_evidence import word_rows
 
 HELPFUL, NEUTRAL, HARMFUL = range(3)
 
@@ -23,11 +24,13 @@ def gather_evidence(
     widening: Widening,
     search: Search,
     parse: Parse,
-    cloze: ClozeModel,
+    model: Model,
 ) -> np.ndarray:
     """A row of EDIT_EVIDENCE for each contender."""
-    looks = SecondLook(passage, cloze, search).rows(doubt.slots, widening.queries)
-    return edit_rows(passage, doubt, search, parse, looks)
+    looks = SecondLook(passage, model.cloze, search).rows(doubt.slots, widening.queries)
+    return edit_rows(
+        passage, doubt, search, parse, looks, word_rows(passage, search, model.errors.scripts)
+    )
 
 
 def judge(evidence: np.ndarray, network: Network) -> np.ndarray:

@@ -5,17 +5,17 @@
 import numpy as np
 
 from ...models.inputs import around, each
-from ..doubt import SLOT_SIGNS, slot_rows
-from ..doubt.signs import SIGNS
+from ..doubt import SIGNS, SLOT_SIGNS, slot_rows
 from ..widen.traits import TRAITS
 from .second_look import LOOKS
+from .word_evidence import WORD_EVIDENCE
 
 from libc.math cimport fabsf, isnan, logf, sqrtf
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy
 
 from ...text.constants cimport NOTHING, WILDCARD
-from ..parse.morphemes cimport (
+from ...grammar.morphemes cimport (
     COST, FAULT, FAULTED, LENGTH, NEXT_COST, THROUGH, UNITS_PER_NAT, UNKNOWN_WORD, USED,
 )
 from ..rows cimport MARGIN, Row, clip, larger, log_odds, mean, nearby_mean, put, put_around
@@ -78,11 +78,11 @@ EDIT_EVIDENCE = [
     "edited_morpheme_length", "read_morpheme_length",
     *(f"{side}_{fact}" for side in ("edited", "read") for fact in ("morpheme_cost", "join_cost")),
     *LOOKS[CLOZE_FIT + 1 :],
-    "growth", "line_growth", "room_gain", "share_of_line_growth",
+    "growth", "line_growth", "room_gain", "share_of_line_growth", *WORD_EVIDENCE,
 ]
 
 
-def edit_rows(passage, doubt, search, parse, const float[:, ::1] looks):
+def edit_rows(passage, doubt, search, parse, const float[:, ::1] looks, const float[:, ::1] words):
     """A row of EDIT_EVIDENCE for each contender."""
     cdef const float[:, ::1] slot_signs = slot_rows(doubt, search.contenders.arcs[:, 0])
     cdef const int32_t[:, ::1] arcs = search.contenders.arcs
@@ -178,6 +178,7 @@ def edit_rows(passage, doubt, search, parse, const float[:, ::1] looks):
         put(&row, clip(others * step, -3, 3))
         put(&row, 0 if isnan(room) else fabsf(room) - fabsf(room - step))
         put(&row, posteriors[arc] / by_line[lines[slot // 2], 1 + (step > 0)] if step else 0)
+        _put_all(&row, &words[arc, 0], words.shape[1])
         assert row == &rows[arc, 0] + width
     return result
 

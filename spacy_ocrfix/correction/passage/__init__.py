@@ -4,25 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from string import ascii_lowercase, ascii_uppercase
 
 import numpy as np
 
+from ...grammar.bunsetsu import Parser
+from ...grammar.morphemes import EDGE_COLUMNS
 from ...lattice import Lattice, code_points
 from ...models.alphabet import Alphabet
 from ...models.language import LanguageModel
+from ...models.word_trie import WordTrie
+from ...models.words import WordModel
 from ...text.characters import script_table
-from ...text.constants import LOCKED, UNKNOWN, Script
+from ...text.constants import LOCKED, PREWAR, UNKNOWN, WILDCARD, Script
 from ...text.edits import Edit
 from .choices import gather_choices
 from .era import Era
 from .guard import Guard
 from .labels import read_labels
+from .latin import digits_for_letters
 from .lines import Lines
 from .markup import APART
 from .passage import Passage
 from .slots import by_position, by_slot, wanted_brackets
 from .style import HouseStyle, rules_of
 from .tidy import tidy
+from .witness import Witness
 
 _LONGEST = 1200
 _PLACES_TO_CUT = ("。\n", "\f", "。", "\n", "、")
@@ -43,10 +51,21 @@ class Reader:
     alphabet: Alphabet
     language: LanguageModel
     prewar: LanguageModel | None = None
+    words: WordModel | None = None
+    parser: Parser | None = None  # with none, the passages are not analysed
+
+    @cached_property
+    def _word_forms(self) -> tuple[np.ndarray, np.ndarray]:
+        """For modern text and for pre-war text. The word list has new kanji and small letters."""
+        modern = np.arange(len(self.alphabet), dtype=np.uint16)
+        modern[self.alphabet.encode(ascii_uppercase)] = self.alphabet.encode(ascii_lowercase)
+        modern[UNKNOWN] = UNKNOWN
+        return modern, modern[self.alphabet.everyday_ids]
 
     def read(self, lattice: Lattice, guard: Guard) -> Reading:
         labels = read_labels(lattice.text)
-        tidied = tidy(guard, self.language, labels.edits)
+        latin = digits_for_letters(lattice.text, self.words) if self.words else ()
+        tidied = tidy(guard, self.language, [*labels.edits, *latin])
         codes, settled = _with_edits(lattice.text, tidied)
         prose, cuts = _without_markup(codes, guard)
         settled[guard.protected] = settled[labels.offsets] = LOCKED
@@ -62,6 +81,8 @@ class Reader:
         era = Era.of(text + lattice.other_pages, self.language, self.prewar)
         lines, brackets = Lines(lattice, codes), alphabet.encode(BRACKETS)
         readings, choices = gather_choices(lattice, alphabet)
+        inked = np.append(codes, code_points(lattice.other_pages))
+        witness = Witness(alphabet.of_code_points(inked[script_table().take(inked) < Script.SPACE]))
         for start, end in _ranges(text):
             shown = lines.shown(start, end)
             if not len(shown):
@@ -69,13 +90,23 @@ class Reader:
             rules = rules_of(text[start:end]) | settled[start:end] | np.uint8(era.rule)
             modern_codes = code_points(era.modernised(style.in_usual_marks(text[start:end])))
             ids, modern = map(alphabet.of_code_points, (codes[shown], modern_codes))
-            breaks = lines.breaks(shown, np.maximum(modern[shown - start], UNKNOWN), era.language.trie)
+            breaks = lines.breaks(
+                shown, np.maximum(modern[shown - start], UNKNOWN), era.language.trie
+            )
             breaks |= np.logical_or.reduceat(cuts[start:end], shown - start)
             fields = by_position(
                 lines, start, shown, breaks, ids, modern, modern_codes, rules, settled, readings
             )
             choice_starts, choice_ids, probabilities = by_slot(fields["ranges"], start, choices)
+            if self.parser:
+                analysis = self.parser.analyse(fields["codes"], fields["read"][-1] == WILDCARD)
+            else:
+                analysis = np.zeros((len(fields["codes"]), EDGE_COLUMNS), np.float32)
             yield Passage(
+                witness=witness,
+                words=self.words.trie if self.words else WordTrie(),
+                word_forms=self._word_forms[bool(era.rule & PREWAR)],
+                analysis=analysis,
                 engine=lattice.engine,
                 style=style,
                 era=era,

@@ -19,7 +19,9 @@ _LETTERS = "OoIlＯｏＩｌ○"
 _MAY_HOLD = re.compile(rf"\d[{_LETTERS}ー]|[{_LETTERS}ー]\d|\d[,，][{_LETTERS}]")
 _NUMBER = re.compile(rf"[\d{_LETTERS}]+(?:[-－,，.．:：/][\d{_LETTERS}]+)*")
 _IN_A_CODE = re.compile(r"[A-Za-zＡ-Ｚａ-ｚ_][-－]?\Z")
-_CODE_GOES_ON = re.compile(r"(?!(?:kg|g|km|cm|mm|m|ml|mL|kW|GB|MB)(?![A-Za-z]))[-－]?[A-Za-zＡ-Ｚａ-ｚ_]")
+_CODE_GOES_ON = re.compile(
+    r"(?!(?:kg|g|km|cm|mm|m|ml|mL|kW|GB|MB)(?![A-Za-z]))[-－]?[A-Za-zＡ-Ｚａ-ｚ_]"
+)
 _CURRENCY = re.compile(r"[¥￥$＄〒第▲△] ?\Z")
 _COUNTED = re.compile(rf" ?[十百千万億{UNITS.replace('間', '').replace('分', '')}]|分(?!の)")
 # ー is a digit only where it can be neither a dash, a sign nor a long vowel.

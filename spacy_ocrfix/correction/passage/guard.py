@@ -60,7 +60,11 @@ class Guard:
             return False
         old = self.text[first : end + 12].partition("\n")[0]
         new = old[: start - first] + after + old[end - first :]
-        if start == end and self.protected[start : start + 1].any() and not old[: start - first].strip():
+        if (
+            start == end
+            and self.protected[start : start + 1].any()
+            and not old[: start - first].strip()
+        ):
             return True
         marks = [found and found[0] for found in map(STARTS_BLOCK.match, (old, new))]
         return not new[len(marks[1] or "") :].strip() or (self._marked and marks[0] != marks[1])

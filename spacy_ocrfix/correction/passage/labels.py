@@ -16,7 +16,9 @@ _LOOK_ALIKES = {
 _HEADING_WORDS = {"間": "問", "門": "問", "弟": "第", "笫": "第"}
 _FORMS = "".join({*"".join(_SERIES), *"".join(_LOOK_ALIKES.values())})
 _PLACE = re.compile(rf"(?<![^\s(（])[{_FORMS}]")
-_HEADING = re.compile(rf"^[ \t　]*([{''.join(_HEADING_WORDS)}])(?= ?\d{{1,3}}(?:[章節条問][ 　]|[ 　]\D))", re.M)
+_HEADING = re.compile(
+    rf"^[ \t　]*([{''.join(_HEADING_WORDS)}])(?= ?\d{{1,3}}(?:[章節条問][ 　]|[ 　]\D))", re.M
+)
 _MARK = r"(?:\d{1,3}|[A-Za-zａ-ｚＡ-Ｚ]|[ivx]{2,4}|[ァ-ン]|[一二三四五六七八九十]{1,3})"
 LABEL = re.compile(
     rf"[(（]{_MARK}[)）]"
@@ -34,7 +36,13 @@ class Labels(NamedTuple):
 
 def read_labels(text: str) -> Labels:
     places = [place.start() for place in _PLACE.finditer(text)]
-    labels = Labels([], [Edit(*one.span(1), one[1], _HEADING_WORDS[one[1]], _SURE) for one in _HEADING.finditer(text)])
+    labels = Labels(
+        [],
+        [
+            Edit(*one.span(1), one[1], _HEADING_WORDS[one[1]], _SURE)
+            for one in _HEADING.finditer(text)
+        ],
+    )
     taken: set[int] = set()
     for series in _SERIES if len(places) > 2 else ():
         for run in _runs(text, places, series):
@@ -72,10 +80,10 @@ def _stands_apart(text: str, at: int) -> bool:
 
 
 def _is_a_list(text: str, run: dict[int, str]) -> bool:
-    """A list of words in the order of the kana has no label that stands apart."""
-    exact = sum(text[at] == label for at, label in run.items())
-    before_no_katakana = sum(not "ァ" <= text[at + 1 : at + 2] <= "ー" for at in run)
-    return len(run) >= 3 and exact >= 2 and before_no_katakana >= 1
+    """A list of words in the order of the kana is no list of labels."""
+    exact = [at for at, label in run.items() if text[at] == label]
+    in_words = all("ァ" <= text[at + 1 : at + 2] <= "ー" for at in exact)
+    return len(run) >= 3 and len(exact) >= 2 and not in_words
 
 
 def _mended(text: str, run: dict[int, str]) -> Iterator[Edit]:

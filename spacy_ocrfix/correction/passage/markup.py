@@ -60,7 +60,9 @@ _PATTERNS = [
     _Pattern("html", THROUGH, "</", r"<(rt|rp|sup|sub)>[^<>\n]*</\1>", True),
     _Pattern("code", NAME, "`", rf"(?<![`\\])(`+)(?!`){_UNTIL_BLANK_LINE}{{1,500}}?(?<!`)\1(?!`)"),
     _Pattern("math", APART, "$$", r"\$\$[^$]{1,4000}\$\$", True),
-    _Pattern("math", APART, "\\begin", r"\\begin\{(?!document)(\w+\*?)\}[\s\S]{0,4000}?\\end\{\1\}"),
+    _Pattern(
+        "math", APART, "\\begin", r"\\begin\{(?!document)(\w+\*?)\}[\s\S]{0,4000}?\\end\{\1\}"
+    ),
     _Pattern("math", NAME, "$", r"(?<!\\)\$(?:[^\s$](?:[^$\n]*[^\s$])?\$(?!\d)| [^$\nぁ-ん]* \$)"),
     _Pattern("math", NAME, "\\(", rf"\\\((?:[^\n{JAPANESE}]|{_BRACES}){{1,500}}?\\\)"),
     _Pattern("math", APART, "\\[", rf"\\\[(?:[^{JAPANESE}]|{_BRACES}){{1,2000}}?\\\]"),
@@ -100,8 +102,12 @@ _PATTERNS = [
     _Pattern("math", NAME, "{", rf"[A-Za-zΑ-ω]{{1,20}}(?:[_^]{_BRACES})+"),
     _Pattern("math", THROUGH, "{", rf"[_^]{_BRACES}"),
     _Pattern("math", THROUGH, "^", r"\^[!-\]_-~）]{1,20}\^"),
-    _Pattern("heading", APART, "#", r"^(?P<m1> {0,3}#{1,6}[ \t]+).*?(?P<m2>(?: +#+| *\{#.*\})?$)", True),
-    _Pattern("table", APART, "-", r"^[ \t]*[|+]?(?: *:?[-=]+:? *[|+])+(?: *:?[-=]+:?)?[ \t]*$", True),
+    _Pattern(
+        "heading", APART, "#", r"^(?P<m1> {0,3}#{1,6}[ \t]+).*?(?P<m2>(?: +#+| *\{#.*\})?$)", True
+    ),
+    _Pattern(
+        "table", APART, "-", r"^[ \t]*[|+]?(?: *:?[-=]+:? *[|+])+(?: *:?[-=]+:?)?[ \t]*$", True
+    ),
     _Pattern("rule", APART, "", r"^[ \t]*(?:([-*_])(?: +\1){2,}|--+|==+)[ \t]*$"),
     _Pattern("list", APART, "", rf"^[ \t]*(?:{_BLOCK_MARK}[ \t]*)+(?:#{{1,6}} )?"),
     _Pattern(
@@ -127,7 +133,7 @@ _ONLY_IF_MARKED = [
 _FILE_NAME = re.compile(rf"\.(?:{_EXTENSIONS})(?![A-Za-z])")
 _STEM = re.compile(rf"(?:[-A-Za-z0-9_]|{_KANJI_WORD})+\Z")
 _HAS_BLOCKS = re.compile(r"```|~~~|-:? ?\||\| ?:?-|\]:|^#{1,6} ", re.M)
-_BARRED_ROW = re.compile(r"^[ \t]*[|｜].*[^|｜\s].*[|｜][ \t]*$|^.* [|｜] .*$", re.M)
+_BARRED_ROW = re.compile(r"^[ \t]*[|｜].*[^|｜\n].*[|｜][ \t]*$|^.* [|｜] .*$", re.M)
 _BAR = re.compile(r"(?<!\\)[|｜]")
 _LONG_VOWEL = re.compile(r"(?<=[ァ-ヶ])\|(?![ \t]*$)")
 
@@ -213,7 +219,10 @@ class Markup:
             return
         known = {start for start, _ in widths}
         rows = (row.span() for row in _BARRED_ROW.finditer(self._text))
-        for (start, end), width in [*widths.items(), *((r, None) for r in rows if r[0] not in known)]:
+        for (start, end), width in [
+            *widths.items(),
+            *((r, None) for r in rows if r[0] not in known),
+        ]:
             row = self._text[start:end].rstrip("\r\n")
             bars = {bar.start() for bar in _BAR.finditer(row)}
             vowels = {bar.start() for bar in _LONG_VOWEL.finditer(row)}

@@ -26,17 +26,21 @@ UNITS = (
     "票部通位級等段期代世次区町県社校店品種類例組束袋箱缶杯足着匹頭羽隻機両泊食行字色面坪畳尺寸里貫"
     "斤升合石反間価つコケヶヵカ箇%％‰℃°"
 )
-SIGNS = "▲△▼▽−±¥￥$＄€£%％〒"  # never a misreading that is worth the risk
+SIGNS = "▲△▼▽−±¥￥$＄€£%％"  # never a misreading that is worth the risk
 _NUMERALS = "〇一二三四五六七八九十百千万億兆"
 _DASHES = "ー一―—‐−─"
 _SAME = str.maketrans({**dict.fromkeys(_DASHES, "-"), "、": ",", "。": ".", "\\": "¥", "〜": "~"})
 _UNIT = rf"[十百千万億兆]*(?:[A-Za-zμΩ]+|ドル|ユーロ|トン|キロ|グラム|パーセント|[{UNITS}])?"
-_BODY = "(?:[OoIl○〇]*[0-9][0-9OoIl○〇]*)"
+_BODY = (
+    "(?:[OoIl○〇]*[0-9][0-9OoIl○〇]*"
+    # All of its digits may have been read as letters.
+    f"|(?<![A-Za-z])(?:[OIl]{{2,}}|[OIl](?=[{UNITS}]|[,.][0-9OIl])|(?<=[-¥$▲△])[OIl])(?![A-Za-z]))"
+)
 _QUANTITY = re.compile(
-    rf"((?:[+▲△▼▽±¥$€£〒]|(?<![ァ-ヶ])-){{0,2}}) ?({_BODY}(?:[,.:/-] ?{_BODY})*) ?({_UNIT})"
+    rf"((?:[+▲△▼▽±¥$€£]|(?<![ァ-ヶ])-){{0,2}}) ?({_BODY}(?:[,.:/-] ?{_BODY})*) ?({_UNIT})"
 )
 _KANJI_QUANTITY = re.compile(rf"([{_NUMERALS}]+)([{UNITS}]?)")
-_RELEVANT = re.compile(rf"[\d{_NUMERALS}{CIRCLED}]")
+_RELEVANT = re.compile(rf"[\dOIlＯＩｌ{_NUMERALS}{CIRCLED}]")
 _FIXED = re.compile(f"[{SIGNS}{CIRCLED}⁰¹²³⁴-⁾₀-₉Ⅰ-ⅿ㉑-㉟]")
 _LONE_SIGN = re.compile(r"[(（][-−－+＋±][)）]")
 _LETTER_OF = {"0": "Oo", "1": "lI", "5": "S"}
@@ -133,9 +137,13 @@ def _keeps_kanji_numbers(left: str, before: str, after: str, right: str) -> bool
     for number in _KANJI_QUANTITY.finditer(left + before + right):
         numerals, unit = number.groups()
         if (len(numerals) > 1 or unit) and number.start() < end and start < number.end():
-            in_katakana = re.search("[ァ-ヶ]", number.string[max(number.start() - 1, 0)] + right[:1])
+            in_katakana = re.search(
+                "[ァ-ヶ]", number.string[max(number.start() - 1, 0)] + right[:1]
+            )
             only_look_alikes = set(numerals) <= _KANA_OF.keys() - {"十", "千"}
             placeholder = set(numerals) == {"〇"}
-            no_number = placeholder or (only_look_alikes and (in_katakana or (not unit and "〇" not in numerals)))
+            no_number = placeholder or (
+                only_look_alikes and (in_katakana or (not unit and "〇" not in numerals))
+            )
             return bool(no_number) and _KANA_OF.get(before) == after
     return True

@@ -12,8 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.language import LanguageModel
+from ...models.word_trie import WordTrie
+from ...text.constants import WILDCARD
 from .era import Era
 from .style import HouseStyle
+from .witness import Witness
 
 
 @dataclass
@@ -21,6 +24,9 @@ class Passage:
     engine: str | None
     style: HouseStyle
     era: Era
+    witness: Witness  # of the whole document
+    words: WordTrie
+    word_forms: np.ndarray  # by id: the character under which the word list has it
     opens: bool  # whether it is the first, so that its first gap is its own
     misfit: float  # by how many characters a line usually fails to fill its box
     ranges: np.ndarray  # by slot: its start and end in the text; a gap clings to its left
@@ -33,6 +39,7 @@ class Passage:
     read: np.ndarray  # from here on, a row for each position
     modern: np.ndarray  # what the language model scores where the character read is kept
     codes: np.ndarray  # the same as code points, with 0 for a break and at the end
+    analysis: np.ndarray  # the parse of the text as it was read: rows of EDGE_COLUMNS
     rules: np.ndarray
     spaced: np.ndarray  # whether white space that stays comes before it
     vertical: np.ndarray  # whether its line is
@@ -43,6 +50,15 @@ class Passage:
     @property
     def language(self) -> LanguageModel:
         return self.era.language
+
+    @property
+    def word_ids(self) -> np.ndarray:
+        return self.word_forms.take(self.modern)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it stops in mid-sentence."""
+        return self.read[-1] == WILDCARD
 
     def __len__(self) -> int:
         return len(self.read)

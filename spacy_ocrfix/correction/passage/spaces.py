@@ -55,7 +55,7 @@ def _is_spaced_out(line: str, language: LanguageModel) -> bool:
     spaces, dependents = len(_SPACE.findall(line)), len(_DEPENDENT.findall(line))
     if spaces >= 2 and spaces > 0.2 * len(_GAP.findall(line)) and dependents > max(spaces / 8, 1):
         return True
-    if spaces < 3 or not _by_character(line):
+    if spaces < 3 or not _by_character(line) or not re.search(f"[{KANA}]", line):
         return False
     # A list of single characters is no sentence, and holds few words.
     joined = "".join(line.split())
@@ -78,7 +78,9 @@ def _is_stray(text: str, at: int, language: LanguageModel) -> bool:
     if cut and _are_words(left) and _are_words(right) and min(len(left), len(right)) > 1:
         edges = known_words(left)[-1], known_words(right)[0]
         cut = min(end - start for start, end, _ in edges) == 1
-    hangs = len(left) > 1 and any(start == len(left) and kind in ("助詞", "助動詞") for start, _, kind in words)
+    hangs = len(left) > 1 and any(
+        start == len(left) and kind in ("助詞", "助動詞") for start, _, kind in words
+    )
     if hangs and any(start == 0 and end > 1 for start, end, _ in known_words(right)):
         hangs = known_words(right)[0][2] in ("助詞", "助動詞")
     if not cut and not hangs or len(left + right) < 4:

@@ -31,6 +31,7 @@ _QUOTED = re.compile(r"“[^“”\n]{0,60}”|‘[^‘’\n]{0,60}’|＜[^＜�
 _KANJI = re.compile(f"[{KANJI}]")
 _WESTERN_COMMA = re.compile(f"[，,](?:(?<=[{JAPANESE}”’)\\]].)|(?<=，)(?!\\d))")
 _WESTERN_STOP = re.compile(f"[．.](?:(?<=[{JAPANESE}].)(?![.．\\w])|(?<=[ぁ-ん].)(?=[{JAPANESE}]))")
+_LAST_STOP = re.compile(r"[．.](?=\n\n|\n?\Z)")
 _WIDTH_CLASSES = {
     narrow: [chr(ord(char) + 0xFEE0) for char in narrow]
     for narrow in ("0123456789", "()", "!?", ":;", "[]", "%", "/")
@@ -52,7 +53,7 @@ class HouseStyle:
         japanese_commas, japanese_stops = text.count("、"), text.count("。")
         # A few among many of the other kind are misreadings; more are quotations or references.
         if len(commas) >= 4 or 8 * len(commas) > japanese_commas:
-            style.own_marks.append((_WESTERN_COMMA, "、"))
+            style.own_marks += [(_WESTERN_COMMA, "、"), (_LAST_STOP, "。")]
         if len(stops) > japanese_stops:
             style.own_marks.append((_WESTERN_STOP, "。"))
             style.spellings[ord("。")] = _commonest(stops)

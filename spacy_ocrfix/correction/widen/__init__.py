@@ -16,10 +16,11 @@ from ...text.characters import KANJI_NUMERALS
 from ...text.constants import UNKNOWN, WILDCARD, Script
 from ..doubt import Doubt, slot_rows
 from ..passage.passage import Passage
-from .holes import HoleIndex
+from .holes import LONGEST, SHORTEST, HoleIndex, unidic_words
 from .widener import Widener
 
 _HOLE = np.array([0, 1], np.int32)
+_DEAREST_PROPOSED = 18  # nats
 _hole_indexes: WeakKeyDictionary[Model, HoleIndex] = WeakKeyDictionary()  # they are only read
 
 
@@ -59,7 +60,16 @@ def make_widener(model: Model, language: LanguageModel) -> Widener:
     numerals[errors.alphabet.encode(KANJI_NUMERALS)] = True
     numerals[UNKNOWN] = False
     if model not in _hole_indexes:
-        ids = language.alphabet.of_code_points(np.arange(0x10000))
-        ids[ids <= WILDCARD] = 0
-        _hole_indexes[model] = HoleIndex(unidic().words.units, ids)
+        _hole_indexes[model] = HoleIndex(_words_to_propose(model))
     return Widener(model, language, _hole_indexes[model], numerals.view(np.uint8))
+
+
+def _words_to_propose(model: Model) -> np.ndarray:
+    """Nearly any run of hiragana is one character from some word, so those are left out."""
+    if model.words:
+        words = model.words.trie.spellings(SHORTEST, LONGEST, _DEAREST_PROPOSED)
+        telling = np.isin(model.errors.scripts, [Script.KATAKANA, Script.KANJI])
+        return words[telling.take(words).any(axis=1)]
+    ids = model.language.alphabet.of_code_points(np.arange(0x10000))
+    ids[ids <= WILDCARD] = 0
+    return unidic_words(unidic().words.units, ids)

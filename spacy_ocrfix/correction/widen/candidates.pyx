@@ -151,6 +151,9 @@ cdef class Lister(Describer):
             label = self.noted[index]
             note = &self.notes[label]
             gain = <int>(2 * (note.left + note.right + note.around)) + 6 * note.word
+            gain += 8 * note.garbled_word
+            if note.by_parse:
+                _enlist(self, label)
             rough[label] += gain + STEPS * note.next_door
 
     cdef void _list_best(self, int count) noexcept:

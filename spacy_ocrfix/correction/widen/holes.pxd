@@ -1,9 +1,11 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
-cdef enum:
+cpdef enum:
     SHORTEST = 3
     LONGEST = 8
+
+cdef enum:
     BUCKET_BITS = 19
 
 cdef class HoleIndex:

@@ -12,10 +12,8 @@ from libc.stdint cimport int32_t
 
 
 cdef class HoleIndex:
-    """Indexes the words of 3 to 8 characters that `ids` knows and that are not all hiragana."""
-
-    def __init__(self, const int32_t[::1] units, const uint16_t[::1] ids):
-        cdef uint16_t[:, ::1] words = _spell(units, ids)
+    def __init__(self, const uint16_t[:, ::1] words):
+        """Each word is a row of LONGEST ids, padded with zeros."""
         self.starts = np.zeros((1 << BUCKET_BITS) + 2, np.uint32)
         self.entries = np.empty(max(np.count_nonzero(words), 1), np.uint32)
         cdef Py_ssize_t word, bucket
@@ -41,8 +39,8 @@ cdef class HoleIndex:
                 np.cumsum(self.starts, out=np.asarray(self.starts))
 
 
-cdef _spell(const int32_t[::1] units, const uint16_t[::1] ids):
-    """Read each word off the double array, from its end up to the root."""
+def unidic_words(const int32_t[::1] units, const uint16_t[::1] ids):
+    """Those that `ids` knows and that are not all hiragana, read off the double array."""
     cdef Py_ssize_t size = units.shape[0] // 2, unit, count = 0
     cdef int32_t[::1] owners = np.zeros(size, np.int32)
     cdef int base, length, code, shift, byte, at

@@ -5,6 +5,8 @@ from ...models.native cimport dot
 from ...models.trie cimport Tables, Trie
 from ...text.constants cimport DENSE, STEPS
 from ..rows cimport smaller
+from ...models.word_trie cimport Words, WordTrie
+from ..passage.witness cimport Witness
 from ..chains cimport Chains
 from .holes cimport HoleIndex
 
@@ -20,6 +22,9 @@ ctypedef struct Traits:  # what is said of a candidate: a row of floats, known b
     float same_script
     float is_hiragana, is_katakana, is_kanji, is_digit, is_latin, is_punctuation  # and of Script
     float wanted_bracket, is_double, cloze_gain, cloze_lag, wildcard_gain
+    float pair_before, pair_after, word_before, word_after, word_with_two_holes
+    float before_elsewhere, after_elsewhere, around_elsewhere
+    float by_parse, is_comma, is_full_stop, is_small_kana, kanji_age
 
 ctypedef struct Note:  # what is known of one character at the current slot
     int stamp
@@ -29,6 +34,8 @@ ctypedef struct Note:  # what is known of one character at the current slot
     bint next_door
     float left, right, around  # the surprisal of the context with which it occurs elsewhere
     int word  # the length of the longest dictionary word that it completes
+    int garbled_word  # and of one that it completes together with a doubted neighbour
+    bint by_parse
 
 ctypedef struct Candidate:
     int first, second  # NOTHING where there are fewer characters
@@ -50,7 +57,9 @@ cdef class Describer:
     cdef const uint8_t[::1] pair_kin, scripts, numerals
     cdef const uint32_t[::1] split_keys
     cdef int one  # the kanji, which is as often a word's part as a number
-    cdef int full_stop
+    cdef int comma, full_stop
+    cdef const uint16_t[::1] joiners
+    cdef const int8_t[::1] ages  # 1 for an old kanji, and -1 for one that has an old form
     cdef const uint8_t[::1] is_bracket, is_small, is_chinese
     cdef const uint16_t[::1] new_kana  # what modern spelling has for each old kana
 
@@ -65,6 +74,11 @@ cdef class Describer:
     cdef float[::1] recurrences  # by character: how much oftener it occurs than chance would have it
     cdef Chains chains
     cdef int size
+    cdef WordTrie word_trie
+    cdef const Words* words
+    cdef Witness witness
+    cdef const uint16_t[::1] word_forms
+    cdef const float[:, ::1] analysis
 
     # The slot.
     cdef Note[::1] notes
@@ -80,6 +94,10 @@ cdef class Describer:
     cdef void _note_choices(self) noexcept
     cdef void _note_recurrence(self, int at) noexcept
     cdef void _note_words(self) noexcept
+    cdef void _note_garbled_words(self) noexcept
+    cdef void _follow(self, int node, int at, int length, int other, int own) noexcept
+    cdef void _note_joiners(self) noexcept
+    cdef void _describe_words(self, int label, Traits* traits) noexcept
     cdef bint allowed(self, int label) noexcept
     cdef bint _modernises(self, int label) noexcept
     cdef Py_ssize_t find_split(self, uint32_t key) noexcept
@@ -89,7 +107,7 @@ cdef class Describer:
 cdef inline Note* note_of(Describer describer, int label) noexcept:
     cdef Note* note = &describer.notes[label]
     if note.stamp != describer.stamp:
-        note[0] = Note(describer.stamp, False, -1, 0, False, 0, 0, 0, 0)
+        note[0] = Note(describer.stamp, False, -1, 0, False, 0, 0, 0, 0, 0, False)
         if label < DENSE:
             describer.noted[describer.noted_count] = label
             describer.noted_count += 1

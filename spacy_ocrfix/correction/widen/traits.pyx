@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from ...text.characters import SMALL_KANA, chinese_forms
+from ...text.characters import SMALL_KANA, chinese_forms, older_forms
 from ..passage import BRACKETS
 
 from libc.math cimport expf, log1pf, logf, sqrtf
@@ -16,7 +16,11 @@ from ...models.native cimport prefetch
 from ...text.constants cimport (
     BREAK, DIGIT, ENGINE_ONLY, HIRAGANA, KANJI, KEEP_KANA, KEEP_SIZE, LOCKED, NOTHING, PUNCTUATION, SIZE, WILDCARD,
 )
-from ...text.constants cimport OLD_KANJI, PREWAR
+from ...text.constants cimport KATAKANA, OLD_KANJI, PREWAR
+from ...grammar.morphemes cimport FAULT
+from ...models.word_trie cimport familiarity, pair_node, pair_strength
+from ...models.word_trie cimport step as word_step
+from ..passage.witness cimport testimony
 from ..rows cimport clip, larger
 from ..chains cimport last_place, place_before
 from .holes cimport LONGEST, SHORTEST, bucket_of, hash_step
@@ -28,6 +32,8 @@ cdef float ENGINE_WEIGHT = 0.01  # a choice this probable lifts the rules of sty
 cdef float DIGIT_WEIGHT = 0.15  # and one this probable may change a number
 
 
+cdef float GARBLED = 0.3  # from this doubt on, two characters of one word may both be wrong
+_JOINERS = "のにをはがとでもてたしいるっなれらうり、。"  # the particles and endings that mend a bunsetsu
 _OLD_KANA, _NEW_KANA = "はひふへほゐゑをぢづハヒフヘホヰヱヲヂヅ", "わいうえおいえおじずワイウエオイエオジズ"
 
 
@@ -49,12 +55,15 @@ cdef class Describer:
         self.read_vectors, self.printed_vectors = errors.read_vectors, errors.printed_vectors
         self.pair_starts, self.pair_printed, self.pair_evidence, self.pair_kin = errors.pairs
         self.miss_rates, self.scripts = errors.miss_rates, errors.scripts
-        self.everyday = errors.everyday_ids
+        self.everyday = errors.alphabet.everyday_ids
         splits = errors.split_ids.astype(np.uint32)
         self.split_keys = splits[:, 0] << 16 | splits[:, 1]
         self.split_printed, self.split_scores = errors.split_ids[:, 2].copy(), errors.split_scores
         self.numerals = numerals
-        self.one, self.full_stop = errors.alphabet.encode("一。")
+        self.one, self.comma, self.full_stop = errors.alphabet.encode("一、。")
+        self.joiners = errors.alphabet.encode(_JOINERS)
+        old, new = ("".join(forms) for forms in (older_forms(), older_forms().values()))
+        self.ages = _among(errors, old).view(np.int8) - _among(errors, new).view(np.int8)
         self.is_bracket, self.is_small = _among(errors, BRACKETS), _among(errors, SMALL_KANA[::3])
         self.is_chinese = _among(errors, "".join(chinese_forms()))
         new_kana = np.zeros(len(errors.characters), np.uint16)
@@ -79,7 +88,9 @@ cdef class Describer:
         self.doubt, self.brackets, self.ranges = doubt, passage.brackets, passage.ranges
         needed = np.concatenate([passage.read, passage.choice_ids, [NOTHING]])
         self.likeness_rows = self.errors.likeness_rows(needed)
-        self.chains = Chains(self.read)
+        self.chains, self.witness, self.analysis = Chains(self.read), passage.witness, passage.analysis
+        self.word_trie, self.word_forms = passage.words, passage.word_forms
+        self.words = &self.word_trie.words
         for at in range(self.size - 1, -1, -1):
             label = self.read[at]
             self.recurrences[label] += 1 - self.doubt[2 * at + 1]
@@ -119,6 +130,9 @@ cdef class Describer:
             self._note_recurrence(index - 1)
             index = place_before(self.chains, index)
         self._note_words()
+        if self.words.size:  # a model from before the word list has no weights for these
+            self._note_garbled_words()
+            self._note_joiners()
         return True
 
     cdef void _note_choices(self) noexcept:
@@ -199,6 +213,62 @@ cdef class Describer:
                 if entries[index] >> 16 == states[pattern] & 0xFFFF:
                     note = note_of(self, entries[index] & 0xFFFF)
                     note.word = max(note.word, lengths[pattern])
+
+    cdef void _note_garbled_words(self) noexcept:
+        """Words that fit if this character and one doubted neighbour are both wrong."""
+        cdef int at = self.slot // 2, other, first
+        if not self.slot % 2 or self.doubt[self.slot] < GARBLED:
+            return
+        for other in range(max(at - 2, 1), min(at + 3, self.size - 1)):
+            if other != at and self.doubt[2 * other + 1] >= GARBLED:
+                for first in range(max(max(at, other) - LONGEST + 2, 0), min(at, other)):
+                    if KATAKANA <= self.scripts[self.modern[first]] <= KANJI:
+                        if self.word_forms[self.modern[first]] < self.words.size:
+                            self._follow(self.word_forms[self.modern[first]], first + 1, 1, other, 0)
+
+    cdef void _follow(self, int node, int at, int length, int other, int own) noexcept:
+        """Walk the word list on from position `at`. `own` is what filled this slot's hole."""
+        cdef int child, here = self.slot // 2
+        cdef Note* note
+        if at > here and at > other and length >= 4 and self.words.costs[node]:
+            note = note_of(self, own)
+            note.garbled_word = max(note.garbled_word, length)
+        if at == self.size or length == LONGEST:
+            return
+        if at != here and at != other:
+            child = word_step(self.words, node, self.word_forms[self.modern[at]])
+            if child >= 0:
+                self._follow(child, at + 1, length + 1, other, own)
+            return
+        for child in range(self.words.firsts[node], self.words.firsts[node + 1]):
+            if self.words.labels[child] != self.read[at]:
+                if likeness_of(self, self.read[at], self.words.labels[child]) > 0:
+                    own = self.words.labels[child] if at == here else own
+                    self._follow(child, at + 1, length + 1, other, own)
+
+    cdef void _note_joiners(self) noexcept:
+        """Where the parse finds a broken bunsetsu, a particle or an ending may have been lost."""
+        cdef int index
+        if self.own == NOTHING and self.left >= 0:
+            if self.analysis[self.right, <int>FAULT] or self.analysis[self.left, <int>FAULT]:
+                for index in range(self.joiners.shape[0]):
+                    note_of(self, self.joiners[index]).by_parse = True
+
+    cdef void _describe_words(self, int label, Traits* traits) noexcept:
+        cdef int before = self.read[self.left] if self.left >= 0 else BREAK, after = self.read[self.right]
+        cdef int form = self.word_forms[label]
+        cdef int node = pair_node(self.words, self.word_forms[before], form)
+        if node >= 0:
+            traits.pair_before = pair_strength(self.words, node)
+            traits.word_before = familiarity(self.words.costs[node])
+        node = pair_node(self.words, form, self.word_forms[after])
+        if node >= 0:
+            traits.pair_after = pair_strength(self.words, node)
+            traits.word_after = familiarity(self.words.costs[node])
+        traits.before_elsewhere = testimony(self.witness, before, label, 0, 0)
+        traits.after_elsewhere = testimony(self.witness, label, after, 0, 0)
+        if traits.before_elsewhere and traits.after_elsewhere:
+            traits.around_elsewhere = testimony(self.witness, before, label, after, 0)
 
     cdef bint allowed(self, int label) noexcept:
         """The rules of house style, for one character or for NOTHING. The guard has the last word."""
@@ -324,3 +394,7 @@ cdef class Describer:
         if HIRAGANA <= self.scripts[label] <= PUNCTUATION:
             (&traits.is_hiragana)[self.scripts[label] - <int>HIRAGANA] = 1
         traits.wanted_bracket = label == self.brackets[0, at] or label == self.brackets[1, at]
+        traits.word_with_two_holes, traits.by_parse = note.garbled_word / 4.0, note.by_parse
+        traits.is_comma, traits.is_full_stop = label == self.comma, label == self.full_stop
+        traits.is_small_kana, traits.kanji_age = self.is_small[label], self.ages[label]
+        self._describe_words(label, traits)

@@ -49,7 +49,7 @@ def compose(document: str, rng: Random, to_old: dict[int, str] | None = None) ->
     layouts = [_prose] * 3 + [_listed] if vertical or to_old else _LAYOUTS
     laid = list(rng.choice(layouts)(paragraphs, rng)) or paragraphs
     text = "\n".join(laid)[:_PAGE]
-    text = _in_house_style(text, vertical, rng) if to_old is None else _aged(text, to_old, rng)
+    text = in_house_style(text, vertical, rng) if to_old is None else aged(text, to_old, rng)
     if vertical:
         text = text.translate(_WIDE)
     narrow = rng.random() < 0.2
@@ -135,7 +135,7 @@ _LAYOUTS: list[Callable[[Sequence[str], Random], Iterator[str]]] = [_prose] * 4
 _LAYOUTS += [_listed] * 4 + [_tabled] * 2
 
 
-def _in_house_style(text: str, vertical: bool, rng: Random) -> str:
+def in_house_style(text: str, vertical: bool, rng: Random) -> str:
     choice = rng.random()
     if vertical:  # statutes and newspapers kept the large つ for decades after the war
         return text.translate(LARGE_KANA) if choice < 0.3 else text
@@ -148,7 +148,7 @@ def _in_house_style(text: str, vertical: bool, rng: Random) -> str:
     return text
 
 
-def _aged(text: str, to_old: dict[int, str], rng: Random) -> str:
+def aged(text: str, to_old: dict[int, str], rng: Random) -> str:
     if rng.random() < 0.6:
         text = text.translate(to_old)
     if rng.random() < (0.8 if is_literary(text) else 0.25):

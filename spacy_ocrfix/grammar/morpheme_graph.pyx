@@ -6,7 +6,7 @@ import numpy as np
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
-from ...text.constants cimport HIRAGANA, PUNCTUATION
+from ..text.constants cimport HIRAGANA, PUNCTUATION
 
 cdef enum:
     LONGEST_CLAUSE = 160  # keeps the counts of analyses within a double

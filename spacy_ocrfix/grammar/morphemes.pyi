@@ -1,7 +1,7 @@
 import numpy as np
 
-from ...grammar.automaton import Automaton
-from ...models.dictionary import Dictionary
+from ..models.dictionary import Dictionary
+from .automaton import Automaton
 
 THROUGH: int
 USED: int

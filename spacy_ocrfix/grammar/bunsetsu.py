@@ -1,4 +1,4 @@
-"""Runs the morpheme search over a passage and the arcs that the beam search left."""
+"""Parses text, and other readings of it, into UniDic's words under the bunsetsu grammar."""
 
 from __future__ import annotations
 
@@ -8,19 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...grammar.automaton import Automaton
-from ...lattice import code_points
-from ...models.alphabet import Alphabet
-from ...models.dictionary import WIDENED, unidic
-from ...text.characters import script_table
-from ...text.constants import WILDCARD
-from ..passage.passage import Passage
-from ..search import Search
-from .graph import clauses_of, edges_of
-from .morphemes import BEGINS, EDGE_COLUMNS, FAULTED, UNITS_PER_NAT, USED, MorphemeSearch
+from ..lattice import code_points
+from ..models.dictionary import WIDENED, unidic
+from ..text.characters import script_table
+from .automaton import Automaton
+from .morpheme_graph import clauses_of, edges_of
+from .morphemes import BEGINS, EDGE_COLUMNS, FAULTED, USED, MorphemeSearch
 
 _BEAM, _PLAIN_BEAM = (6, 8000), (4, 5000)  # items that go on from a node, and their window
-_LEAST_ENTERING = 0.05  # the parse may still overturn what the beam search is sure of
 _NO_ARCS = np.zeros((0, 4), np.int32)
 
 
@@ -64,18 +59,13 @@ class Parser:
         rows[owners], totals = self._search.parse(edges, clauses, *beam)
         return Parse(rows[:slots], rows[slots:-1], totals, keep_costs, arc_costs)
 
-    def parse_contenders(self, passage: Passage, search: Search, alphabet: Alphabet) -> Parse:
-        """The contenders enter at a cost that follows from their posteriors."""
-        arcs = with_code_points(search.contenders.arcs, alphabet)
-        costs = _cost(search.keeps), _cost(search.contenders.posteriors)
-        return self.parse(passage.codes, arcs, costs, passage.read[-1] == WILDCARD)
+    def analyse(self, codes: np.ndarray, open_end: bool = False) -> np.ndarray:
+        """A row of EDGE_COLUMNS for each position of a text that has no other readings."""
+        return self.parse(codes, open_end=open_end, beam=_PLAIN_BEAM).keeps[1::2].copy()
 
     def bunsetsu(self, codes: np.ndarray, open_end: bool = False) -> np.ndarray:
         """The positions at which a bunsetsu begins."""
-        begins = self.parse(codes, open_end=open_end, beam=_PLAIN_BEAM).keeps[1::2, BEGINS] == 2
-        begins[0] = True
-        begins[1:] |= codes[:-1] == 0
-        return np.flatnonzero(begins & (codes != 0))
+        return bunsetsu_starts(codes, self.analyse(codes, open_end))
 
     def bunsetsu_of(self, text: str) -> list[str]:
         """Of a piece of text with no white space."""
@@ -83,15 +73,11 @@ class Parser:
         return [text[start:end] for start, end in pairwise([*cuts, len(text)])]
 
 
-def with_code_points(arcs: np.ndarray, alphabet: Alphabet) -> np.ndarray:
-    """A copy with code points in place of the ids."""
-    spelled = arcs.copy()
-    spelled[:, 2:] = alphabet.code_points[arcs[:, 2:]]
-    return spelled
-
-
-def _cost(posteriors: np.ndarray) -> np.ndarray:
-    return -UNITS_PER_NAT * np.log(np.minimum(np.maximum(posteriors, _LEAST_ENTERING), 1))
+def bunsetsu_starts(codes: np.ndarray, analysis: np.ndarray) -> np.ndarray:
+    begins = analysis[:, BEGINS] == 2
+    begins[0] = True
+    begins[1:] |= codes[:-1] == 0
+    return np.flatnonzero(begins & (codes != 0))
 
 
 @cache

@@ -13,7 +13,7 @@ import numpy as np
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t
 from libcpp.vector cimport vector
 
-from ...models.native cimport prefetch
+from ..models.native cimport prefetch
 
 cdef enum:
     NEVER = 1 << 29
