@@ -276,8 +276,8 @@ class Lattice:
                 proposal_rows=None if proposals is None else np.frombuffer(proposals, PROPOSAL),
                 **columns,
             )
-        except (KeyError, TypeError, ValueError) as error:
-            raise OcrfixError(f"the stored lattice is damaged ({error!r})") from None
+        except (KeyError, TypeError, ValueError):
+            raise OcrfixError("the stored lattice is damaged (a part is missing or cut)") from None
         lattice._check_indexes()
         lattice._check_values()
         return lattice

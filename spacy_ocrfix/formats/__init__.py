@@ -40,6 +40,7 @@ from .source import MAX_LINE_CHARACTERS, Source
 from .unread import unread_sample
 
 TRUTH_SUFFIX = ".gt.txt"
+_WITNESS = 6000  # characters of a file's earlier pages that go with each page
 _LONG_LINE = re.compile(f"^[^\n]{{{MAX_LINE_CHARACTERS + 1}}}", re.M)
 
 
@@ -133,6 +134,7 @@ def read_source(source: Source) -> Iterator[Lattice]:
             return
         engine_file, empty = formats()[name].from_engine, name != "text"
         texts: list[str] = []
+        paged, earlier = engine_file or name in ("image", "pdf-text"), ""
         for number, item in enumerate(formats()[name].read(source), 1):
             lattice = item.lattice() if isinstance(item, Page) else item
             if len(lattice.text) > MAX_LINE_CHARACTERS and (
@@ -144,6 +146,8 @@ def read_source(source: Source) -> Iterator[Lattice]:
             lattice.meta.setdefault("id", stem if number == 1 else f"{stem}#{number}")
             lattice.meta.setdefault("source", source.name)
             empty = empty and not lattice.text.strip()
+            if paged:  # records and rows have nothing to do with one another
+                lattice.other_pages, earlier = earlier, f"{earlier}\n{lattice.text}"[-_WITNESS:]
             if engine_file:
                 texts += lattice.text, lattice.candidate_text
             if source.content:

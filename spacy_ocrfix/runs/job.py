@@ -15,7 +15,6 @@ from thinc.api import Config
 
 from .. import __version__
 from ..components.base import Component
-from ..components.corrector import Corrector
 from ..formats import read_source
 from ..formats.faults import cause_of
 from ..formats.source import Source
@@ -70,13 +69,10 @@ class Job:
 
     def run(self, source: Source) -> Outcome:
         nlp, summary = self._pipeline(), Summary()
-        correctors = [name for name, one in nlp.pipeline if isinstance(one, Corrector)]
 
         def docs() -> Iterator[Doc]:
             for lattice in read_source(source):
-                born_digital = lattice.meta.get("read_as") == "text"  # no engine has misread it
-                doc = nlp(make_doc(nlp, lattice), disable=correctors if born_digital else [])
-                summary.count(doc)
+                summary.count(doc := nlp(make_doc(nlp, lattice)))
                 yield doc
 
         try:

@@ -15,6 +15,7 @@ UNREADABLE = "〓"
 KANJI_NUMERALS = "〇一二三四五六七八九十百千"
 KANJI = "々〆〇㐀-䶿一-鿿豈-\ufaff\U00020000-\U0003ffff"
 KANA = "ぁ-ゖゝゞァ-ヺー-ヾｦ-ﾟ"
+STAND_INS = "⺀-⿕\uf900-\ufad9\U0002f800-\U0002fa1d"  # radicals and duplicates of kanji
 JAPANESE = KANJI + KANA + "、-〄〈-〟・｡-･！-／：-＠"
 
 # The characters of each group are all but the same in print.

@@ -12,14 +12,6 @@ class OcrfixError(ValueError):
 MALFORMED = (ValueError, KeyError, IndexError, TypeError, AttributeError, OverflowError)
 
 
-def cause_of(error: Exception) -> str:
-    if isinstance(error, OcrfixError):
-        return str(error)
-    if isinstance(error, KeyError):
-        return f"{error} is missing"
-    return f"not as the format prescribes ({' '.join(str(error).split())[:200]})"
-
-
 @contextmanager
 def naming(place: object) -> Iterator[None]:
     """An OcrfixError inside says which file or line it is about."""

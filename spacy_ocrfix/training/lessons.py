@@ -25,6 +25,8 @@ class Lesson(NamedTuple):
 def views(lattice: Lattice, truth: str, rng: Random) -> Iterator[Lesson]:
     """The page as it is, as bare text, and perhaps in one other way."""
     named = rng.random() < 0.75
+    if lattice.engine == "ppocr" and rng.random() < 0.2:
+        lattice = _with_rough_boxes(lattice, rng)
     yield Lesson(lattice if named else replace(lattice, engine=None), truth)
     plain = lattice.meta.get("plain")  # the engine's own text file, where the page has it
     text = plain if isinstance(plain, str) else lattice.text + "\n" * rng.randrange(2)
@@ -39,6 +41,22 @@ def views(lattice: Lattice, truth: str, rng: Random) -> Iterator[Lesson]:
         yield Lesson(Lattice.from_text(lattice.text.replace("\n", "")), truth)
     elif choice < 0.72:
         yield from _excerpts(lattice, truth, rng)
+
+
+def _with_rough_boxes(lattice: Lattice, rng: Random) -> Lattice:
+    """A line recogniser has no boxes for characters, so readers estimate them. They say little."""
+    boxes, first = lattice.boxes.copy(), 0
+    noise = np.random.default_rng(rng.getrandbits(32))
+    for last, (box, _, vertical, _) in zip(
+        lattice.line_ends.tolist(), lattice.layouts, strict=True
+    ):
+        if box and last > first:
+            cuts = np.append(0, noise.lognormal(0, 0.15, last - first).cumsum())
+            cuts = box[vertical] + cuts / cuts[-1] * (box[2 + vertical] - box[vertical])
+            boxes[first:last] = box
+            boxes[first:last, int(vertical)], boxes[first:last, 2 + vertical] = cuts[:-1], cuts[1:]
+        first = last
+    return replace(lattice, boxes=boxes)
 
 
 def _reduced(lattice: Lattice, rng: Random) -> Lattice:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...lattice import Lattice
-from ...text.characters import KANA, KANJI
+from ...text.characters import KANA, KANJI, STAND_INS
 from ...text.edits import Edit
 from .markup import STARTS_BLOCK, Markup, Protected, matches_of
 from .numbers import keeps_numbers
@@ -26,6 +26,8 @@ class Guard:
         self.text = text = lattice.text
         markup = Markup(text, lattice.meta.get("markup") == "markdown")
         self.markup, self._marked = markup.spans, markup.marked
+        if lattice.meta.get("read_as") == "text":  # a born-digital page, which no engine misread
+            patterns = (*patterns, f"[^{STAND_INS}]+")
         self.spans: list[Protected] = sorted([*markup.spans, *matches_of(text, patterns)])
         self.protected = np.zeros(len(text), bool)
         for span in self.spans:

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from ...models.language import LanguageModel
-from ...text.characters import compose_voicing
+from ...text.characters import STAND_INS, compose_voicing
 from ...text.edits import Edit
 from .digits import circles_for_digits, letters_for_digits, stops_for_commas
 from .guard import Guard
@@ -15,7 +15,7 @@ from .spaces import engine_spaces
 
 _SURE = 0.99  # a convention, and not an estimate
 _LOOSE_MARK = re.compile("([ぁ-ゖァ-ヺ]) ?([゛゜])")
-_STAND_IN = re.compile("[⺀-⿕\uf900-\ufad9\U0002f800-\U0002fa1d]")
+_STAND_IN = re.compile(f"[{STAND_INS}]")
 # Unicode gives the radicals supplement no decompositions, and a few radicals their Chinese forms.
 _PAIRS = (
     "⺁厂 ⺄乙 ⺅亻 ⺆冂 ⺇几 ⺈刀 ⺉刂 ⺊卜 ⺋㔾 ⺌小 ⺍小 ⺎兀 ⺏尣 ⺐尢 ⺒巳 ⺓幺 ⺔彑 ⺕彐 ⺖忄 ⺗心 ⺘扌 "
