@@ -12,7 +12,7 @@ import numpy as np
 from ..lattice import Lattice
 from ..models.bundle import Model
 from ..models.network import log_odds
-from ..text.characters import fold
+from ..text.characters import chinese_forms, fold, older_forms
 from ..text.edits import Edit
 from .costs import Costs
 from .gazetteer import SAME_IN_PLACES, Gazetteer
@@ -45,6 +45,7 @@ _FILLER = re.compile(
 _WHOLE_NUMBER = re.compile(f"{_DIGIT}+(?: ?丁目)?")
 _BLOCK_NUMBER = re.compile(f"{_DIGIT}(?:番地|{_DASH}{_DIGIT}|番{_DIGIT})")
 _IN_NUMBER = 6.0  # nats against a place that takes its end from the house number
+_AS_WRITTEN = 0.95  # the least confidence in a place that is spelled out in full
 _SUFFIXES = "都道府県市区郡町村"
 _REACH, _LONGEST_FIELD, _MOST_ALTERNATIVES = 32, 160, 4
 _LOOK_ALIKES = 0, 8, 128  # for a cell, in each try; the last is for bare text
@@ -206,6 +207,9 @@ class AddressReader:
         strip, best = reading.strip, reading.chains[0]
         odds = float(np.dot(self._weights, reading.signs))
         confidence = 1 / (1 + math.exp(-odds))
+        slip = self._slip_in_prefecture(reading)
+        if self._is_spelled_out(reading, slip):
+            confidence = max(confidence, _AS_WRITTEN)
         rest = (1 - confidence) / max(1 - float(reading.shares[0]), 1e-9)
         others = zip(
             reading.groups[1 : _MOST_ALTERNATIVES + 1], reading.shares[1:].tolist(), strict=False
@@ -228,10 +232,61 @@ class AddressReader:
                 for group, share in others
             ],
         }
-        misread = [piece for piece in reading.pieces if _was_misread(piece, reading, record)]
+        if slip and not record["accepted"] and _ends_at_city(reading, record):
+            sure = min_confidence <= _AS_WRITTEN
+            return Address(record, edits_of([slip], strip.text, _AS_WRITTEN) if sure else [])
+        misread = [
+            piece
+            for piece in reading.pieces
+            if piece is slip or _was_misread(piece, reading, record)
+        ]
+        misread = sorted([*misread, *self._foreign_forms(reading)], key=lambda piece: piece.at)
         return Address(
             record, edits_of(misread, strip.text, confidence) if record["accepted"] else []
         )
+
+    def _slip_in_prefecture(self, reading: Reading) -> Piece | None:
+        """One character for another, unless a writer may have meant it, as in 東京府."""
+        strip, chain, table = reading.strip, reading.chains[0], self.gazetteer.table
+        words = self._matcher.words(chain)
+        if not reading.pieces or len(words) < 2 or self.gazetteer.place(table.group(words[0]))[1]:
+            return None
+        piece, name = reading.pieces[0], table.text(words[0])
+        ink = strip.ink(chain.first, chain.last)[: len(name)]
+        wrong = [(at, char) for at, char in zip(ink, name, strict=False) if strip.text[at] != char]
+        if len(wrong) != 1 or (piece.offsets, piece.text) != ([wrong[0][0]], wrong[0][1]):
+            return None
+        return None if strip.text[wrong[0][0]] in "都道府県市" else piece
+
+    def _is_spelled_out(self, reading: Reading, slip: Piece | None) -> bool:
+        """Its prefecture, city and town all stand before a number as they are listed, but for
+        the `slip`. Rivals then owe their share to errors of which there is no sign."""
+        return (
+            len(self._matcher.words(reading.chains[0])) == 3
+            and all(piece is slip for piece in reading.pieces)
+            and not reading.signs.no_number
+            and reading.shares[0] > 0.5
+        )
+
+    def _foreign_forms(self, reading: Reading) -> list[Piece]:
+        """Such as 內 for 内, which engines write. Among old forms, they are the writer's too."""
+        variants = self._matcher.variants(reading.strip, reading.sightings, reading.chains[0])
+        foreign = []
+        for piece in variants:
+            read = reading.strip.text[piece.at]
+            if read in chinese_forms() and not read.encode("cp932", "ignore"):
+                foreign.append(piece)
+            elif read in older_forms():
+                return []
+        return foreign
+
+
+def _ends_at_city(reading: Reading, record: dict[str, Any]) -> bool:
+    """Too little to accept as an address, but a city as written vouches for its prefecture."""
+    text, end = reading.strip.text, record["end"]
+    unwritten = all(not piece.offsets and piece.at >= end for piece in reading.pieces[1:])
+    city = text[record["start"] + len(record["prefecture"]) : end]
+    return unwritten and len(city) > 1 and city[-1] in _SUFFIXES and not text[end:].strip()
 
 
 def _was_misread(piece: Piece, reading: Reading, record: dict[str, Any]) -> bool:
@@ -255,6 +310,13 @@ def _was_misread(piece: Piece, reading: Reading, record: dict[str, Any]) -> bool
             and piece.text[-1:] not in tuple(_SUFFIXES)
         )
     return noisy or (len(read) == len(piece.text) and not _UNIT.search(read))
+
+
+def is_list_of_addresses(text: str) -> bool:
+    """One address may take two lines that name a place, but only one has its house number."""
+    named = [line for line in text.split("\n", 200)[:200] if _UNIT.search(line)]
+    numbered = [line for line in named if re.search(f"[市区郡町村].*(?:{_DIGIT}|丁目|番地)", line)]
+    return len(numbered) > 1 or len(named) > 3
 
 
 def likely_places(text: str) -> list[tuple[int, int]]:

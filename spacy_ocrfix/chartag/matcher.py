@@ -187,6 +187,13 @@ class Matcher:
     def words(self, chain: Chain) -> list[int]:
         return list(dict.fromkeys(word for _, word, _ in chain.steps))
 
+    def variants(self, strip: Strip, sightings: Sightings, chain: Chain) -> Iterator[Piece]:
+        """Where the text has the word's own character, but in another form."""
+        for sighting, word, position in chain.steps:
+            own, ink = self.table.text(word)[position], strip.ink(*sightings.rows[sighting, :2])
+            if sightings.as_read[sighting] and len(ink) == 1 and strip.text[ink[0]] != own:
+                yield Piece(ink, ink[0], own, -float(sightings.costs[sighting]))
+
     def pieces(self, strip: Strip, sightings: Sightings, chain: Chain) -> Iterator[Piece]:
         words = self.words(chain)
         texts = list(map(self.table.text, words))

@@ -32,6 +32,9 @@ def place(doc):
         ("東京都千代田区霞ヶ関2-1-2", "東京都 千代田区 霞が関"),
         ("東京都港区虎の門一丁目2番", "東京都 港区 虎ノ門"),
         ("廣島縣廣島市中區基町10-52", "広島県 広島市中区 基町"),
+        ("東京都千代田區丸ノ內1丁目", "東京都 千代田区 丸の内"),
+        ("東京府千代田区丸の内1-1", "東京都 千代田区 丸の内"),
+        ("北海道札幌市中央区南3条西5丁目", "北海道 札幌市中央区 南三条西"),
         ("京都市中京区寺町通御池上る上本能寺前町488", "京都府 京都市中京区 上本能寺前町"),
         ("札幌市中央区北12条西20丁目", "北海道 札幌市中央区 北十二条西"),
         ("〒530-0005 大阪市北区中之島1-3-20 市民ビル5階 総務課御中", "大阪府 大阪市北区 中之島"),
@@ -48,6 +51,9 @@ def test_a_valid_way_of_writing_is_read_and_stays(reader, written, expected):
     [
         ("神奈川具横浜巿中区山下町279", "神奈川県横浜市中区山下町279"),
         ("愛知県名古星市干種区星が丘元町14", "愛知県名古屋市千種区星が丘元町14"),
+        ("北海遺札幌市中央区北1条西2丁目", "北海道札幌市中央区北1条西2丁目"),
+        ("東京郡千代田区丸の內1-1-1", "東京都千代田区丸の内1-1-1"),
+        ("兵庫县神戶市中央区加納町6-5-1", "兵庫県神戸市中央区加納町6-5-1"),
         ("兵庫県神戸〓央区加納町6-5-1", "兵庫県神戸市中央区加納町6-5-1"),
         (
             "熊 本 県 熊 本 市 中 夬 区 手 取 本 町 1-1",
@@ -58,6 +64,11 @@ def test_a_valid_way_of_writing_is_read_and_stays(reader, written, expected):
 def test_misread_characters_are_mended(reader, read, printed):
     doc = reader(read)
     assert doc._.ocr_corrected == printed and found(doc)[0]["inferred"]
+
+
+@pytest.mark.parametrize("printed", ["北海道札幌市", "神奈川県横浜市", "青森県弘前市"])
+def test_a_city_alone_vouches_for_its_prefecture(reader, printed):
+    assert reader(printed[:2] + "遺" + printed[3:])._.ocr_corrected == printed
 
 
 def test_overlapping_segments(reader):
