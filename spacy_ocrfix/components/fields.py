@@ -9,7 +9,6 @@ from spacy.tokens import Doc, Span
 
 from ..extensions import lattice_of
 from ..grammar import Grammar, Nearest, classify
-from ..grammar.checks import CHECKS
 from ..grammar.fields import SHIPPED_FIELDS, FieldKind, find_fields
 from ..text.characters import fold
 from ..text.errors import OcrfixError, naming
@@ -37,8 +36,8 @@ def make_fields(
 @lru_cache(maxsize=64)
 def _kind(name: str, text: str | None) -> FieldKind:
     if text is None:
-        return FieldKind(name, Grammar.from_file(SHIPPED_FIELDS[name]), CHECKS.get(name))
-    return FieldKind(name, Grammar.from_text(text), None)
+        return FieldKind(name, Grammar.from_file(SHIPPED_FIELDS[name]), shipped=True)
+    return FieldKind(name, Grammar.from_text(text), shipped=False)
 
 
 class FieldFinder(Component):

@@ -4,30 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from datetime import date
 
-# Each era's first year, and how many it had.
-_ERAS = {
-    "明治M": (1868, 45),
-    "大正T": (1912, 15),
-    "昭和S": (1926, 64),
-    "平成H": (1989, 31),
-    "令和R": (2019, 99),
-}
+from .normal import iso_date
 
 
 def is_real_day(text: str) -> bool:
-    year, month, day = map(int, re.findall(r"\d+", text.replace("元", "1")))
-    for name, (first, years) in _ERAS.items():
-        if text[0] in name:
-            if year > years:
-                return False
-            year += first - 1
-    try:
-        date(year, month, day)
-    except ValueError:
-        return False
-    return True
+    return iso_date(text) is not None
 
 
 def has_check_digit(text: str) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,8 +14,10 @@ from ..text.edits import Edit
 from ..text.errors import OcrfixError
 from .channel import Channel, Edge, Graph
 from .chart import Chart
+from .checks import CHECKS
 from .cyk import shortest_length
 from .forest import Leaf
+from .normal import NORMAL_VALUES
 from .notation import Characters, Grammar
 from .scanning import Scanner
 
@@ -31,6 +33,12 @@ _MISTAKEN = (
 _LOOK_ALIKE, _OUTSIDE, _GUESS, _TIE, _WINDOW = 1.5, 3.0, 5.5, 1.0, 9.0
 _LONGEST_RUN, _READINGS = 48, 4
 _INNER_SPACE = re.compile(r"(?<=\S)(?:(?<!\S{4}) (?=\S)| (?=\S)(?!\S{4}))")  # beside a short piece
+_SPACED_PHONE = re.compile(r"[+＋] ?[8８][1１](?: ?[(（][0０][)）])?(?:[ -]?\d){9,10}(?!\d)")
+# A dash is a minus unless it ends a word of Latin letters, a number or an amount, as in a range.
+_SIGN = re.compile(r"(?:[▲△] ?|(?<![\dA-Za-z円日-])[-‐−－])\Z")
+_NUMBER_BEFORE = re.compile(r"(?:\d[.,．，]|[十百千万億兆])\Z")
+_NUMBER_AFTER = re.compile(r"(?<=\d)(?:[.,．，]\d|[十百千万億兆])")
+_UP_TO_YEN = re.compile("[^円]+(?:円也?)?")
 _SAME_DASH = str.maketrans("‐−", "--")
 
 
@@ -60,10 +68,17 @@ class _Reading(NamedTuple):
 
 
 class FieldKind:
-    def __init__(self, name: str, grammar: Grammar, check: Callable[[str], bool] | None) -> None:
+    def __init__(self, name: str, grammar: Grammar, shipped: bool) -> None:
+        """A shipped kind has a normal value, and may have a check."""
         if grammar.categories or not 0 < shortest_length(grammar) < math.inf:
             raise OcrfixError("a field's grammar is made of characters, and derives at least one")
-        self.name, self.grammar, self._check = name, grammar, check or bool
+        self.name, self.grammar, self._check = (
+            name,
+            grammar,
+            CHECKS.get(name, bool) if shipped else bool,
+        )
+        self._normal = NORMAL_VALUES[name] if shipped else None
+        self._is_amount = shipped and name == "amount"
         symbols = (symbol for rule in grammar.rules for symbol in rule.body)
         self._own = {char for one in symbols if isinstance(one, Characters) for char in one.members}
         near = self._own | {read for read, printed in _CHANNEL.table if printed in self._own}
@@ -73,6 +88,9 @@ class FieldKind:
     def find(self, page: _Page) -> Iterator[Field]:
         """The best match in each run of likely characters, and then in what it leaves."""
         pending = [run.span() for run in self._run.finditer(page.folded)]
+        if self._is_amount:  # or two in a row are taken for one, with 円 for a misread 万
+            runs = (_UP_TO_YEN.finditer(page.folded, *run) for run in pending)
+            pending = [piece.span() for pieces in runs for piece in pieces]
         least = 0.6 * shortest_length(self.grammar)
         while pending:
             start, end = pending.pop()
@@ -135,11 +153,16 @@ class FieldKind:
             problem = "repairs tie"
         elif not best.sound:
             problem = "it fails its check"
+        sign, whole = "", True
+        if self._is_amount:
+            sign, whole = page.sign_before(first), not page.is_part_of_number(first, last)
+        value = None if problem else sign + best.text
         record = {
-            "start": page.offsets[first],
+            "start": page.offsets[first - len(sign)],
             "end": page.offsets[last - 1] + 1,
             "kind": self.name,
-            "value": None if problem else best.text,
+            "value": value,
+            "normal": self._normal(value) if self._normal and value and whole else None,
             "problem": problem,
         }
         confidence = round(1 / (1 + sum(rivals)), 4)
@@ -154,6 +177,8 @@ class _Page:
     def __init__(self, lattice: Lattice) -> None:
         self._lattice, text = lattice, lattice.text
         lone_spaces = {space.start() for space in _INNER_SPACE.finditer(text)}
+        for phone in _SPACED_PHONE.finditer(text):
+            lone_spaces |= {at for at in range(*phone.span()) if text[at] == " "}
         self.offsets = [at for at in range(len(text)) if at not in lone_spaces]
         self.folded = "".join((fold(text[at]) or "\n")[0] for at in self.offsets).translate(
             _SAME_DASH
@@ -170,6 +195,18 @@ class _Page:
                         candidates.setdefault(fold(text), math.exp(-_LOOK_ALIKE))
             edges.append([Edge(place - start + 1, candidates)])
         return Graph([*edges, []], list(range(start, end + 1)))
+
+    def sign_before(self, first: int) -> str:
+        """A dash with a space after it is a list's mark or a separator, and no sign."""
+        at = self.offsets[first]
+        signed = first and _SIGN.search(self._lattice.text, max(at - 2, 0), at)
+        return self.folded[first - 1] if signed and self.folded[first - 1] in "-▲△" else ""
+
+    def is_part_of_number(self, first: int, last: int) -> bool:
+        """As ¥1 may be in ¥1万, and then has no value of its own."""
+        text, start, end = self._lattice.text, self.offsets[first], self.offsets[last - 1] + 1
+        before = _NUMBER_BEFORE.search(text, max(start - 2, 0), start)
+        return bool(before or _NUMBER_AFTER.match(text, end))
 
     def with_digits(self, first: int, last: int) -> tuple[int, int]:
         """Widen a range until it does not end in the middle of a number."""

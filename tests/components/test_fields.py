@@ -56,6 +56,40 @@ def test_other_numbers_are_no_fields(forms, text):
     assert fields(forms(text)) == []
 
 
+@pytest.mark.parametrize(
+    ("text", "normal"),
+    [
+        ("令和元年5月1日", "2019-05-01"),
+        ("R6.1.5", "2024-01-05"),
+        ("¥12,8OO-", 12800),
+        ("値引 ▲1,000円", -1000),
+        ("値引−1,000円", -1000),
+        ("¥-1,2OO", -1200),
+        ("- 500円", 500),
+        ("コーヒー500円", 500),
+        ("1億2千万円", 120_000_000),
+        ("金1万2千円也", 12_000),
+        ("1.5万円", 15_000),
+        ("5百万円", 5_000_000),
+        ("¥1万", None),
+        ("03(1234)5678", "0312345678"),
+        ("+81-3-l234-5678", "0312345678"),
+        ("TEL +81 90 1234 5678", "09012345678"),
+        ("+81(0)6-1234-5678", "0612345678"),
+        ("〒060-0001", "0600001"),
+        ("T7-0000-1205-0002", "T7000012050002"),
+        ("2023年2月29日", None),
+    ],
+)
+def test_a_field_has_a_normal_value(forms, text, normal):
+    assert [one["normal"] for one in fields(forms(text))] == [normal]
+
+
+def test_amounts_side_by_side_keep_their_own_values(forms):
+    found = fields(forms("単価 1,200円 3,600円、100円-200円"))
+    assert [one["normal"] for one in found] == [1200, 3600, 100, 200]
+
+
 def test_fields_side_by_side(forms):
     values = [one["value"] for one in fields(forms("2020年1月1日〜2021年12月31日 5,000円"))]
     assert values == ["2020年1月1日", "2021年12月31日", "5,000円"]
