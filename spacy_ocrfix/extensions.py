@@ -16,13 +16,13 @@ import srsly
 from spacy.tokens import Doc, Span, Token
 
 from .lattice import Lattice
-from .text.edits import Edit, apply_edits, clash
+from .text.edits import Edit, apply_edits, clash, slots_of
 from .text.errors import OcrfixError
 
 FORMAT_VERSION = 1
-CORRECTOR = "corrector"
+CORRECTOR, RULES, DECISIONS = "corrector", "rules", "decisions"
 # Where two sources speak of one place, the earlier one here wins, whatever the pipeline's order.
-_PRECEDENCE = ("fields", "lexicon", "address", CORRECTOR)
+_PRECEDENCE = (DECISIONS, RULES, "fields", "lexicon", "address", CORRECTOR)
 _LATTICE_TAG = "spacy_ocrfix.Lattice"
 
 
@@ -105,28 +105,38 @@ def set_edits(
     sources[source] = sorted(map(tuple, edits)), list(claims)
     store(doc, "sources", sources)
     text = text_of(doc)
-    # Place 2i is the gap before character i, and place 2i + 1 the character.
     edited, claimed = bytearray(2 * len(text) + 1), bytearray(2 * len(text) + 1)
     merged = []
     for name in sorted(sources, key=_PRECEDENCE.index):
         own_edits, own_claims = sources[name]
         for edit in own_edits:
             start, end, before, after, _ = edit
-            first, last = (2 * start + 1, 2 * end) if start < end else (2 * start, 2 * start + 1)
-            only_spacing = before.isspace() and not after
-            if any(edited[first:last]) or (any(claimed[first:last]) and not only_spacing):
+            slots, only_spacing = slots_of(start, end), before.isspace() and not after
+            if any(edited[slots]) or (any(claimed[slots]) and not only_spacing):
                 continue
-            edited[first:last] = b"\1" * (last - first)
+            edited[slots] = b"\1" * (slots.stop - slots.start)
             merged.append(tuple(edit))
-        for start, end in own_claims:
-            claimed[2 * start + 1 : 2 * end] = b"\1" * (2 * (end - start) - 1)
+        taken = edited if name == DECISIONS else claimed  # a reader decides on spaces too
+        for slots in (slots_of(*claim) for claim in own_claims):
+            taken[slots] = b"\1" * (slots.stop - slots.start)
     merged.sort()
     store(doc, "edits", merged)
     set_spans(doc, "ocr_corrections", [edit[:2] for edit in merged])
 
 
+def edit_makers(doc: Doc) -> list[str]:
+    """For each of `doc._.ocr_edits`, the factory of the component that made it, or "decisions"."""
+    sources = stored(doc, "sources", {})
+    makers = {
+        tuple(edit): name if name == DECISIONS else f"ocrfix_{name}"
+        for name in sorted(sources, key=_PRECEDENCE.index, reverse=True)
+        for edit in sources[name][0]
+    }
+    return [makers[tuple(edit)] for edit in stored(doc, "edits", ())]
+
+
 def closed_edits(doc: Doc) -> list[Any]:
-    """The edits from addresses, terms and fields, which know more than the language model."""
+    """The edits from rules, addresses, terms and fields, which outrank the corrector."""
     sources = stored(doc, "sources", {})
     return [edit for name in sources if name != CORRECTOR for edit in sources[name][0]]
 

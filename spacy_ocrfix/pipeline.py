@@ -67,13 +67,15 @@ def read(
     format: str | None = None,
     encoding: str | None = None,
     column: str | Sequence[str] | None = None,
+    each: str = "file",
 ) -> Iterator[Doc]:
     """A Doc for each page, record or row of a file, or of all files below a folder.
 
+    `each` is what one document of plain text is: a "line", a "page" or the "file".
     The Docs carry their lattices and have not been through the pipeline: give them to `nlp.pipe`.
     """
     for file, _ in input_files([Path(path)]):
-        for lattice in read_lattices(file, format, encoding, column):
+        for lattice in read_lattices(file, format, encoding, column, each):
             yield make_doc(nlp, lattice)
 
 

@@ -1,12 +1,14 @@
 import os
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import spacy_ocrfix
+from spacy_ocrfix.cli import main
 
 ROOT = Path(__file__).parents[1]
 settings.register_profile(
@@ -52,6 +54,22 @@ def ocrfix():
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         return done
+
+    return run
+
+
+@pytest.fixture
+def command(monkeypatch, capfdbinary):
+    """As `ocrfix`, but in this process, which is much faster. It gives the output and messages."""
+
+    def run(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["ocrfix", *map(str, arguments)])
+        monkeypatch.setattr(warnings, "showwarning", warnings.showwarning)
+        with pytest.raises(SystemExit) as ended:
+            main()
+        out, err = (stream.decode() for stream in capfdbinary.readouterr())
+        assert ended.value.code == status, err
+        return out, err
 
     return run
 

@@ -5,26 +5,35 @@ from __future__ import annotations
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 from itertools import chain
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from ..formats import check_format
+from ..formats.plain import check_unit
 from ..formats.walk import input_files
 from ..output import WRITERS, diff, searchable
+from ..runs.decisions import Decisions
 from ..runs.folder import open_folder, output_names
 from ..runs.job import Job
 from ..runs.run import Run
 from ..runs.workers import FORKS, dask_workers, local_workers
 from ..text.errors import OcrfixError
 from . import options
+
+_ONLY_WITH = {
+    "keep_encoding": ["same"],
+    "address_columns": ["same"],
+    "join_lines": ["text", "jsonl"],
+    "drop_ruby": ["text", "jsonl"],
+}
 
 
 def correct(
@@ -40,11 +49,31 @@ def correct(
     ] = None,
     config: options.Config = "default",
     lexicon: options.Lexicon = None,
+    rules: options.Rules = None,
+    decisions: Annotated[
+        Path | None, typer.Option(help="What a reader saved from the review page of this input.")
+    ] = None,
     min_confidence: options.MinConfidence = None,
     protect: options.Protect = None,
     format: options.Format = None,
     encoding: options.Encoding = None,
     column: options.Column = None,
+    each: Annotated[
+        str, typer.Option(help="What one document of plain text is: line, page or file.")
+    ] = "file",
+    join_lines: Annotated[
+        bool, typer.Option("--join-lines", help="Write each paragraph on one line.")
+    ] = False,
+    drop_ruby: Annotated[
+        bool, typer.Option("--drop-ruby", help="Leave out the lines that are ruby (furigana).")
+    ] = False,
+    address_columns: Annotated[
+        bool,
+        typer.Option(
+            "--address-columns",
+            help="With --to same, add each address's parts and confidence to its row of CSV.",
+        ),
+    ] = False,
     keep_encoding: Annotated[
         bool,
         typer.Option("--keep-encoding", help="With --to same, text and CSV keep their encoding."),
@@ -53,13 +82,17 @@ def correct(
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
 ) -> None:
     """Correct OCR files, and print the documents in order or write them to a folder."""
-    if to not in WRITERS:
-        raise OcrfixError(f"--to {to}: choose from {', '.join(WRITERS)}")
-    check_format(format)
-    if to == "pdf":
-        searchable.check_installed()
-    if keep_encoding and to != "same":
-        raise OcrfixError("--keep-encoding goes with --to same: all other output is UTF-8")
+    asked = {
+        "format": format,
+        "encoding": encoding,
+        "column": column,
+        "each": each,
+        "keep_encoding": keep_encoding,
+        "join_lines": join_lines,
+        "drop_ruby": drop_ruby,
+        "address_columns": address_columns,
+    }
+    _check(to, asked)
     if output and any(path.is_dir() and path.resolve() == output.resolve() for path in paths):
         raise OcrfixError(f"{output} is an input: choose another folder with -o")
     inputs = list(input_files(paths, output, to == "pdf" or format in ("image", "pdf-text")))
@@ -71,14 +104,17 @@ def correct(
     if not output and (to in ("docbin", "pdf") or workbook) and sys.stdout.isatty():
         raise OcrfixError(f"--to {to} is binary: redirect it, or name a folder with -o")
     jobs = max(min(jobs, len(files)), 1)
-    nlp = options.pipeline(config, lexicon, min_confidence, protect)
-    job = Job.of(nlp, to, with_state=bool(scheduler) or (jobs > 1 and not FORKS))
+    decided = Decisions.of_file(decisions) if decisions else None
+    nlp = options.pipeline(config, lexicon, min_confidence, protect, rules)
+    if address_columns and not options.names_of(nlp, "ocrfix_address"):
+        raise OcrfixError(f"{config} reads no addresses: use --config address")
+    job = Job.of(nlp, to, bool(scheduler) or (jobs > 1 and not FORKS), decided)
     with ExitStack() as stack:
         workers = stack.enter_context(
             dask_workers(job, scheduler) if scheduler else local_workers(job, jobs)
         )
         on_file = stack.enter_context(_progress(files, shown=bool(output)))
-        run = Run(job, workers, (format, encoding, column, keep_encoding), on_file, clashes)
+        run = Run(job, workers, asked, on_file, clashes)
         if output:
             run.into(stack.enter_context(open_folder(output)), files, names)
         else:
@@ -89,7 +125,25 @@ def correct(
         )
     for line in run.summary.lines() if output else run.summary.pdf_lines():
         options.say(line)
+    if decided and not run.failed and (unused := decided.unused(run.summary.decided)):
+        if not run.summary.decided:
+            raise OcrfixError(unused)
+        options.warn(unused)
     raise typer.Exit(int(run.failed > 0))
+
+
+def _check(to: str, asked: Mapping[str, Any]) -> None:
+    if to not in WRITERS:
+        raise OcrfixError(f"--to {to}: choose from {', '.join(WRITERS)}")
+    check_format(asked["format"])
+    check_unit(asked["each"])
+    if to == "pdf":
+        searchable.check_installed()
+        if asked["each"] == "line":
+            raise OcrfixError("--to pdf writes whole pages, so it cannot go with --each line")
+    for name, writers in _ONLY_WITH.items():
+        if asked[name] and to not in writers:
+            raise OcrfixError(f"--{name.replace('_', '-')} goes with --to {' or '.join(writers)}")
 
 
 def _print(run: Run, files: Sequence[Path], to: str) -> None:

@@ -25,6 +25,7 @@ def evaluate(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", help="Also write JSON here.")
     ] = None,
+    rules: options.Rules = None,
 ) -> None:
     """Measure errors removed, harm done and suspicion against true text."""
     if output and output.suffix != ".json":
@@ -32,7 +33,7 @@ def evaluate(
     pairs = read_pairs(pages)
     if output and output.resolve() in {pair.file.resolve() for pair in pairs if pair.file}:
         raise OcrfixError(f"{output} is an input: choose another file with -o")
-    nlp, tracks = options.pipeline(config, lexicon, min_confidence), {}
+    nlp, tracks = options.pipeline(config, lexicon, min_confidence, rules=rules), {}
     for name, own in tracks_of(pairs).items():
         tracks[name] = measure_track(nlp, own)
         print(_describe(name, tracks[name]), flush=True)

@@ -27,11 +27,12 @@ def explain(
     lexicon: options.Lexicon = None,
     min_confidence: options.MinConfidence = None,
     protect: options.Protect = None,
+    rules: options.Rules = None,
 ) -> None:
     """Show why each edit was made or offered."""
     if (text is None) == (file is None):
         raise OcrfixError("give a text, or an OCR file with --file")
-    nlp = options.pipeline(config, lexicon, min_confidence, protect)
+    nlp = options.pipeline(config, lexicon, min_confidence, protect, rules)
     corrector = next((one for _, one in nlp.pipeline if isinstance(one, Corrector)), None)
     if corrector is None:
         raise OcrfixError(f"{config} has no ocrfix_corrector, so there is nothing to explain")

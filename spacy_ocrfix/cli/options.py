@@ -16,6 +16,7 @@ from spacy.language import Language
 from ..components.base import Component
 from ..components.corrector import Corrector, check_patterns
 from ..components.lexicon import LexiconMatcher
+from ..components.rules import Replacer
 from ..models.bundle import Model
 from ..pipeline import CONFIGS, load
 from ..text.errors import OcrfixError
@@ -25,6 +26,10 @@ Config = Annotated[
 ]
 Lexicon = Annotated[
     Path | None, typer.Option(help="A word list: a term a line, or CSV with a count.")
+]
+Rules = Annotated[
+    Path | None,
+    typer.Option(help="Your own replacements: CSV of wrong and right, where /…/ is a pattern."),
 ]
 MinConfidence = Annotated[
     float | None, typer.Option(min=0, max=1, help="Make only edits that are this sure.")
@@ -64,6 +69,7 @@ def pipeline(
     lexicon: Path | None = None,
     min_confidence: float | None = None,
     protect: Sequence[str] | None = None,
+    rules: Path | None = None,
 ) -> Language:
     """Ready to run. The commands report offsets in the text as read, so nothing rewrites it."""
     nlp = load(config)
@@ -75,8 +81,9 @@ def pipeline(
     if lexicon and "ocrfix_lexicon" not in factories:
         if "ocrfix_detector" in factories and "ocrfix_corrector" not in factories:
             raise OcrfixError(f"{config} changes nothing, so it has no use for --lexicon")
-        detectors = [n for n, factory in enumerate(factories) if factory == "ocrfix_detector"]
-        nlp.add_pipe("ocrfix_lexicon", before=nlp.pipe_names[detectors[0]] if detectors else None)
+        _add_before_detector(nlp, "ocrfix_lexicon")
+    if rules and not names_of(nlp, "ocrfix_rules"):
+        _add_before_detector(nlp, "ocrfix_rules")
     general = any(isinstance(component, Corrector) for _, component in nlp.pipeline)
     if protect and not general:
         raise OcrfixError(f"--protect is a setting of ocrfix_corrector, which {config} lacks")
@@ -86,6 +93,9 @@ def pipeline(
         if lexicon and isinstance(component, LexiconMatcher):
             settings["path"], component.ocr_model = str(lexicon), model
             component.forget(str(lexicon))
+        if rules and isinstance(component, Replacer):
+            settings["path"] = str(rules)
+            component.forget(str(rules))
         if protect and isinstance(component, Corrector):
             settings["protect"] = check_patterns([*component.protect, *protect])
         if min_confidence is not None and hasattr(component, "min_confidence"):
@@ -99,6 +109,14 @@ def pipeline(
         if isinstance(component, Component):
             component.prepare()
     return nlp
+
+
+def names_of(nlp: Language, factory: str) -> list[str]:
+    return [name for name in nlp.pipe_names if nlp.get_pipe_meta(name).factory == factory]
+
+
+def _add_before_detector(nlp: Language, factory: str) -> None:
+    nlp.add_pipe(factory, before=next(iter(names_of(nlp, "ocrfix_detector")), None))
 
 
 def model_of(nlp: Language, config: str) -> Model:

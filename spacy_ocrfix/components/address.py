@@ -7,7 +7,7 @@ from functools import lru_cache
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..chartag.address import AddressReader, likely_places
+from ..chartag.address import AddressReader, is_list_of_addresses, likely_places
 from ..chartag.gazetteer import load_gazetteer
 from ..extensions import lattice_of
 from ..models.bundle import Model
@@ -57,6 +57,9 @@ class AddressMatcher(Component):
         model, text = self.ocr_model, self.text_at(self.gazetteer) if self.gazetteer else None
         with naming(self.gazetteer):
             return _reader(text, model)
+
+    def takes_list_for_one(self, text: str) -> bool:
+        return self.scope == "field" and is_list_of_addresses(text)
 
     def __call__(self, doc: Doc) -> Doc:
         lattice, found = lattice_of(doc), []

@@ -63,13 +63,17 @@ class Component(Pipe):
     def publish(
         self, doc: Doc, source: str, edits: Iterable[Edit], claims: Iterable[tuple[int, int]] = ()
     ) -> None:
-        """The one way by which a component's edits reach the Doc."""
+        """The one way by which edits reach the Doc, unless they are the user's own."""
         set_edits(doc, source, self.guard(doc).permitted(edits), claims)
         self.mark_protected(doc)
 
     def mark_protected(self, doc: Doc) -> None:
         if "ocr_protected" not in doc.spans or self.protect:
             set_spans(doc, "ocr_protected", [span[:3] for span in self.guard(doc).spans])
+
+    def takes_list_for_one(self, text: str) -> bool:
+        """Whether it seeks one address or name in a document, and this one has one on each line."""
+        return False
 
     def paths(self) -> list[str]:
         """The files that the settings name."""

@@ -71,6 +71,9 @@ class LexiconMatcher(Examining):
         with naming(self.path):
             return _reader(text, is_table, model, self.scope)
 
+    def takes_list_for_one(self, text: str) -> bool:
+        return self.scope == "field" and "\n" in text.strip()
+
     def __call__(self, doc: Doc) -> Doc:
         lattice = lattice_of(doc)
         if self.scope == "field":

@@ -28,6 +28,7 @@ from . import (
     ndlocr,
     paddle,
     pagexml,
+    plain,
     table,
     tesseract_hocr,
     tesseract_tsv,
@@ -87,7 +88,7 @@ _BUILT_IN = {
         ("paddleocr", "rapidocr", "easyocr"), Format(paddle.recognise, paddle.pages, True)
     ),
     "jsonl": Format(jsonl.recognise, jsonl.read),
-    "text": Format(_is_text, lambda source: [Lattice.from_text(source.text)]),
+    "text": Format(_is_text, plain.read),
 }
 _registered: dict[str, Format] = {}
 
@@ -126,6 +127,11 @@ def format_of(source: Source) -> str:
     return source.format or next(name for name, one in formats().items() if one.recognise(source))
 
 
+def has_pages(name: str) -> bool:
+    """Whether the format's documents are the pages of one work. Records and rows are not."""
+    return formats()[name].from_engine or name in ("image", "pdf-text")
+
+
 def read_source(source: Source) -> Iterator[Lattice]:
     """A lattice for each page, record or row. Errors name the source."""
     try:
@@ -134,7 +140,10 @@ def read_source(source: Source) -> Iterator[Lattice]:
             return
         engine_file, empty = formats()[name].from_engine, name != "text"
         texts: list[str] = []
-        paged, earlier = engine_file or name in ("image", "pdf-text"), ""
+        plain.check_unit(source.each)
+        if source.each != "file" and name != "text" and not has_pages(name):
+            source.warn(f"--each {source.each} does not apply to {name}, which was read as usual")
+        paged, earlier = has_pages(name) or (name, source.each) == ("text", "page"), ""
         for number, item in enumerate(formats()[name].read(source), 1):
             lattice = item.lattice() if isinstance(item, Page) else item
             if len(lattice.text) > MAX_LINE_CHARACTERS and (
@@ -146,11 +155,13 @@ def read_source(source: Source) -> Iterator[Lattice]:
             lattice.meta.setdefault("id", stem if number == 1 else f"{stem}#{number}")
             lattice.meta.setdefault("source", source.name)
             empty = empty and not lattice.text.strip()
-            if paged:  # records and rows have nothing to do with one another
+            if paged:
                 lattice.other_pages, earlier = earlier, f"{earlier}\n{lattice.text}"[-_WITNESS:]
             if engine_file:
                 texts += lattice.text, lattice.candidate_text
-            if source.content:
+            if paged and source.each == "line":
+                yield from _each_line(lattice)
+            elif source.content:
                 yield lattice
         if engine_file and (sample := unread_sample(source.text, texts)):
             source.warn(f"much of its text was not read as {name}, such as {sample}")
@@ -160,13 +171,20 @@ def read_source(source: Source) -> Iterator[Lattice]:
         raise OcrfixError(f"{source.name}: {cause_of(error)}") from None
 
 
+def _each_line(page: Lattice) -> Iterator[Lattice]:
+    for number, line in enumerate(page.lines(), 1):
+        meta = page.meta | {"id": f"{page.meta['id']}:{number}"}
+        yield Lattice.from_lines([line], engine=page.engine, meta=meta)
+
+
 def read_lattices(
     path: Path,
     format: str | None = None,
     encoding: str | None = None,
     column: str | Sequence[str] | None = None,
+    each: str = "file",
 ) -> Iterator[Lattice]:
-    source = Source.of_file(path, format, encoding, column)
+    source = Source.of_file(path, format, encoding, column, each=each)
     yield from read_source(source)
     for message in source.warnings:
         warnings.warn(message, stacklevel=2)

@@ -42,10 +42,14 @@ class Source:
     encoding: str | None = None
     column: str | Sequence[str] | None = None
     keep_encoding: bool = False  # when text or CSV is written back
+    each: str = "file"  # what one document of plain text is
+    join_lines: bool = False  # this and the next two are for the writers
+    drop_ruby: bool = False
+    address_columns: bool = False
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def of_file(cls, path: Path, *options: Any) -> Source:
+    def of_file(cls, path: Path, *options: Any, **named: Any) -> Source:
         """`-` is standard input. The options are the fields from `format` on."""
         try:
             with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
@@ -56,7 +60,7 @@ class Source:
             raise OcrfixError(f"{path}: {error.strerror}") from None
         if too_large or len(content) > MAX_FILE_BYTES:
             raise OcrfixError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20:,} MiB")
-        return cls(os.fsencode(path).decode("utf-8", "replace"), content, *options)
+        return cls(os.fsencode(path).decode("utf-8", "replace"), content, *options, **named)
 
     def warn(self, message: str) -> None:
         """Of something that the user should look at, though the file was read."""

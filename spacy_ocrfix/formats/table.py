@@ -10,7 +10,7 @@ from ..lattice import Lattice
 from ..text.decoding import decode_exactly
 from ..text.edits import Edit, apply_edits
 from ..text.errors import OcrfixError
-from .columns import HEADER_ROWS, chosen_cells
+from .columns import HEADER_ROWS, Chosen, chosen_cells
 from .marked_text import edit_bytes
 from .source import Source
 
@@ -36,25 +36,63 @@ def read(source: Source) -> Iterator[Lattice]:
     return (cell.lattice for cell in chosen_cells(_values(rows), source.columns))
 
 
-def write_back(source: Source, edits: Sequence[Sequence[Edit]]) -> bytes:
+class NewColumns(NamedTuple):
+    """To go at the right of the table, once for each column that was read."""
+
+    titles: Sequence[str]
+    cells: Sequence[Sequence[str]]  # for each document
+
+
+def write_back(
+    source: Source, edits: Sequence[Sequence[Edit]], new: NewColumns | None = None
+) -> bytes:
     """As it came, or as UTF-8. What was not plain UTF-8 then gets a mark, for spreadsheets."""
     text, encoding = decode_exactly(source.content, source.encoding)
     rows, delimiter = _table(source, text)
+    documents = list(chosen_cells(_values(rows), source.columns))
     changes = []
-    for chosen, own in zip(chosen_cells(_values(rows), source.columns), edits, strict=True):
+    for chosen, own in zip(documents, edits, strict=True):
         if own:
+            if chosen.column >= len(rows[chosen.row]):
+                raise OcrfixError(f"row {chosen.row + 1}: it ends before the cell that was edited")
             cell, value = rows[chosen.row][chosen.column], apply_edits(chosen.lattice.text, own)
             if _FORMULA.match(value) and not _FORMULA.match(cell.value):
                 value = "'" + value
             if "\r\n" in cell.value:
                 value = value.replace("\n", "\r\n")
-            if cell.quoted or re.search(f'^"|[{delimiter}\r\n]', value):
-                value = '"' + value.replace('"', '""') + '"'
-            changes.append(Edit(cell.start, cell.end, "", value, 1))
-    changes.sort()
+            changes.append(
+                Edit(cell.start, cell.end, "", _spelled(value, delimiter, cell.quoted), 1)
+            )
+    if new and documents:
+        changes += _additions(rows, documents, new, delimiter)
+    changes.sort(key=lambda change: change[:2])
     if source.keep_encoding:
         return edit_bytes(source, changes)
     return apply_edits(text, changes).encode("utf-8" if encoding == "utf-8" else "utf-8-sig")
+
+
+def _spelled(value: str, delimiter: str, quoted: bool = False) -> str:
+    if quoted or re.search(f'^"|[{re.escape(delimiter)}\r\n]', value):
+        return '"' + value.replace('"', '""') + '"'
+    return value
+
+
+def _additions(
+    rows: list[list[_Cell]], documents: Sequence[Chosen], new: NewColumns, delimiter: str
+) -> Iterator[Edit]:
+    """New titles begin with their column's own where they would otherwise stand twice."""
+    top = documents[0].row - 1
+    header = [cell.value.strip() for cell in rows[top]]
+    columns = [one.column for one in documents if one.row == top + 1]
+    twice = len(columns) > 1 or not set(new.titles).isdisjoint(map(str.lower, header))
+    added = {top: [f"{header[n]}_" * twice + title for n in columns for title in new.titles]}
+    for chosen, cells in zip(documents, new.cells, strict=True):
+        added.setdefault(chosen.row, []).extend(cells)
+    width = max(map(len, rows[top:]))
+    for number, values in added.items():
+        texts = [_spelled("'" * bool(_FORMULA.match(one)) + one, delimiter) for one in values]
+        end, padding = rows[number][-1].end, width - len(rows[number]) + 1
+        yield Edit(end, end, "", delimiter * padding + delimiter.join(texts), 1)
 
 
 def _values(rows: list[list[_Cell]]) -> list[list[str]]:
@@ -62,10 +100,10 @@ def _values(rows: list[list[_Cell]]) -> list[list[str]]:
 
 
 def _table(source: Source, text: str) -> tuple[list[list[_Cell]], str]:
-    """The rows that are not blank, and the delimiter as a pattern."""
+    """The rows that are not blank, and the delimiter."""
     declared = _SEPARATOR_LINE.match(text)
-    delimiter = re.escape(declared[1] if declared else _delimiter(source, text))
-    return list(_rows(text, declared.end() if declared else 0, delimiter)), delimiter
+    delimiter = declared[1] if declared else _delimiter(source, text)
+    return list(_rows(text, declared.end() if declared else 0, re.escape(delimiter))), delimiter
 
 
 def _delimiter(source: Source, text: str) -> str:

@@ -8,18 +8,13 @@ from typing import NamedTuple
 from spacy.tokens import Doc, DocBin
 
 from ..formats.source import Source
-from . import diff, records, review, same, searchable
+from . import diff, prose, records, review, same, searchable
 
 
 class Writer(NamedTuple):
     suffix: str | None  # None: the input's own
     part: Callable[[Source, Iterator[Doc]], bytes]
     join: Callable[[Iterable[bytes]], Iterable[bytes]] = iter
-
-
-def _text(source: Source, docs: Iterator[Doc]) -> bytes:
-    texts = (doc._.ocr_corrected for doc in docs)
-    return b"".join((text if text.endswith("\n") else text + "\n").encode() for text in texts)
 
 
 def _docbin(source: Source, docs: Iterator[Doc]) -> bytes:
@@ -34,7 +29,7 @@ def _join_docbins(parts: Iterable[bytes]) -> Iterator[bytes]:
 
 
 WRITERS = {
-    "text": Writer(".txt", _text),
+    "text": Writer(".txt", prose.part),
     "jsonl": Writer(".jsonl", records.part),
     "same": Writer(None, same.part),
     "pdf": Writer(".pdf", searchable.part),

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from spacy.tokens import Doc
 
-from ..extensions import stored, suspicion_array
+from ..extensions import edit_makers, stored, suspicion_array
 from ..formats.source import Source
+from .prose import prose_of
 
 
-def record_of(doc: Doc) -> dict[str, Any]:
+def record_of(doc: Doc, source: Source) -> dict[str, Any]:
     """The input's own keys are carried through. A list is empty if no component wrote it."""
     lattice, suspicion = doc._.ocr_lattice, suspicion_array(doc)
     return {
@@ -21,8 +22,11 @@ def record_of(doc: Doc) -> dict[str, Any]:
         "source": None,
         **lattice.meta,
         "text": lattice.text,
-        "corrected": doc._.ocr_corrected,
-        "edits": [edit._asdict() for edit in doc._.ocr_edits],
+        "corrected": prose_of(doc, source),
+        "edits": [
+            edit._asdict() | {"component": maker}
+            for edit, maker in zip(doc._.ocr_edits, edit_makers(doc), strict=True)
+        ],
         "suspicion": [] if suspicion is None else np.round(suspicion.astype(float), 4).tolist(),
         "shortlist": [place._asdict() for place in doc._.ocr_shortlist],
         "bunsetsu": stored(doc, "bunsetsu", []),
@@ -32,7 +36,7 @@ def record_of(doc: Doc) -> dict[str, Any]:
 
 
 def part(source: Source, docs: Iterator[Doc]) -> bytes:
-    return b"".join(line_of(record_of(doc)) for doc in docs)
+    return b"".join(line_of(record_of(doc, source)) for doc in docs)
 
 
 def line_of(record: dict[str, Any]) -> bytes:

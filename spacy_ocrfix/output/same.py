@@ -14,6 +14,7 @@ from ..formats import (
     marked_text,
     ndlocr,
     pagexml,
+    plain,
     table,
     xlsx,
     xml,
@@ -21,22 +22,33 @@ from ..formats import (
 from ..formats.source import Source
 from ..text.edits import apply_edits
 from ..text.errors import OcrfixError
+from . import address_columns
 
 _XML = {"hocr": hocr.pages, "alto": alto.pages, "page": pagexml.pages, "ndlocr": ndlocr.pages}
 _SETTLE = {"alto": alto_writing.settle, "page": pagexml.settle}
 
 
 def part(source: Source, docs: Iterator[Doc]) -> bytes:
-    edits = [doc._.ocr_edits for doc in docs]
+    edits, added = [], []
+    for doc in docs:
+        edits.append(doc._.ocr_edits)
+        added += [address_columns.cells_of(doc)] if source.address_columns else []
     if not source.content:
         return b""
     name = format_of(source)
+    if source.address_columns and name != "csv":
+        raise OcrfixError(f"--address-columns adds to CSV, and this is {name}: use --to jsonl")
+    if name in _XML and source.each == "line":
+        raise OcrfixError(f"with --each line, {name} cannot be written back: use --to text")
     if name in _XML:
         return xml.write_back(source, _XML[name](source), edits, _SETTLE.get(name))
     if name == "csv":
-        return table.write_back(source, edits)
+        new = table.NewColumns(address_columns.TITLES, added) if added else None
+        return table.write_back(source, edits, new)
     if name == "xlsx":
         return xlsx.write_back(source, edits)
+    if name == "text":
+        edits = [plain.in_whole_text(source, edits)]
     if name in marked_text.SUFFIXES or (name == "text" and source.keep_encoding):
         return marked_text.write_back(source, edits[0])
     if name == "text":

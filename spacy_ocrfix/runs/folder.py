@@ -52,9 +52,9 @@ def output_names(
 
 def stamp_of(source: Source, fingerprint: str) -> str:
     options = fingerprint, source.name, source.format, source.encoding, source.columns
-    return hashlib.sha256(
-        repr((*options, source.keep_encoding)).encode() + source.content
-    ).hexdigest()
+    shape = source.each, source.join_lines, source.drop_ruby, source.address_columns
+    asked = repr((*options, source.keep_encoding, *shape))
+    return hashlib.sha256(asked.encode() + source.content).hexdigest()
 
 
 class OutputFolder:

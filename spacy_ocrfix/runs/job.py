@@ -15,12 +15,13 @@ from thinc.api import Config
 
 from .. import __version__
 from ..components.base import Component
-from ..formats import read_source
+from ..formats import format_of, has_pages, read_source
 from ..formats.faults import cause_of
 from ..formats.source import Source
 from ..output import WRITERS
 from ..pipeline import MAX_LENGTH, make_doc
 from ..text.errors import OcrfixError
+from .decisions import Decisions
 from .summary import Summary
 
 _MOST_LEXEMES = 150_000
@@ -41,20 +42,24 @@ class Job:
     writer: str
     config: str = field(repr=False)
     state: dict[str, bytes] = field(repr=False)
+    decisions: Decisions | None = field(default=None, repr=False)
 
     @classmethod
-    def of(cls, nlp: Language, writer: str, with_state: bool) -> Job:
+    def of(
+        cls, nlp: Language, writer: str, with_state: bool, decisions: Decisions | None = None
+    ) -> Job:
         config, digest = nlp.config.to_str(), hashlib.sha256()
         parts = [__version__, writer, config, *nlp.pipe_names]
         parts += [
             part for _, c in nlp.pipeline if isinstance(c, Component) for part in c.fingerprint()
         ]
+        parts += [decisions.fingerprint] if decisions else []
         for part in parts:
             digest.update(part.encode() + b"\0")
         _pipelines[digest.hexdigest()] = nlp
         savers = [(name, getattr(c, "to_bytes", None)) for name, c in nlp.pipeline if with_state]
         state = {name: save(exclude=["vocab"]) for name, save in savers if save}
-        return cls(digest.hexdigest(), writer, config, state)
+        return cls(digest.hexdigest(), writer, config, state, decisions)
 
     def _pipeline(self) -> Language:
         if self.fingerprint not in _pipelines:
@@ -72,7 +77,11 @@ class Job:
 
         def docs() -> Iterator[Doc]:
             for lattice in read_source(source):
-                summary.count(doc := nlp(make_doc(nlp, lattice)))
+                doc = nlp(make_doc(nlp, lattice))
+                if self.decisions:
+                    summary.decided += self.decisions.apply(doc)
+                summary.count(doc)
+                _warn_of_list(nlp, source, lattice.text)
                 yield doc
 
         try:
@@ -86,3 +95,14 @@ class Job:
             cause = " ".join(cause.split())
             named = isinstance(error, OcrfixError) and cause.startswith(source.name)
             return Outcome(b"", Summary(), cause if named else f"{source.name}: {cause}")
+
+
+def _warn_of_list(nlp: Language, source: Source, text: str) -> None:
+    components = (one for _, one in nlp.pipeline if isinstance(one, Component))
+    if any(one.takes_list_for_one(text) for one in components) and (
+        (name := format_of(source)) == "text" or has_pages(name)
+    ):
+        source.warn(
+            "it looks like a list, but was read as one address or name: "
+            "add --each line to correct every line"
+        )

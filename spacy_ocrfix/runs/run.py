@@ -22,7 +22,7 @@ from .workers import Workers
 class Run:
     job: Job
     workers: Workers
-    options: tuple[Any, ...]  # for `Source.of_file`
+    options: Mapping[str, Any]  # for `Source.of_file`
     on_file: Callable[[Path, list[str]], None]  # when one is done, with its error or warnings
     refused: Mapping[Path, str] = field(default_factory=dict)  # inputs that are known to be bad
     summary: Summary = field(default_factory=Summary)
@@ -48,7 +48,7 @@ class Run:
             try:
                 if file in self.refused:
                     raise OcrfixError(self.refused[file])
-                source = Source.of_file(file, *self.options)
+                source = Source.of_file(file, **self.options)
             except OcrfixError as error:
                 waiting.append((index, "", partial(Outcome, b"", Summary(), str(error))))
             else:

@@ -29,6 +29,7 @@ class Summary:
     pdf_pages: Counter[str] = field(default_factory=Counter)  # by how they were read
     warnings: list[str] = field(default_factory=list)  # of one input; a run only counts them
     warned: int = 0
+    decided: int = 0  # documents to which a reader's decisions were applied
 
     def count(self, doc: Doc) -> None:
         lattice, edits, suspicion = doc._.ocr_lattice, doc._.ocr_edits, suspicion_array(doc)
@@ -49,6 +50,7 @@ class Summary:
         self.documents += other.documents
         self.characters += other.characters
         self.edits += other.edits
+        self.decided += other.decided
         self.pdf_pages.update(other.pdf_pages)
         self.warned += len(other.warnings)
         self.confusions.update(other.confusions)

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
+
+# What no edit may bring in or take out: lines keep their places, and XML cannot hold the rest.
+UNWRITABLE = re.compile("[\x00-\x08\n-\x1f\ufffe\uffff]")
 
 
 class Edit(NamedTuple):
@@ -14,6 +18,11 @@ class Edit(NamedTuple):
     before: str
     after: str
     confidence: float
+
+
+def slots_of(start: int, end: int) -> slice:
+    """What a range takes up. Slot 2i is the gap before character i, and 2i + 1 the character."""
+    return slice(2 * start + 1, 2 * end) if start < end else slice(2 * start, 2 * start + 1)
 
 
 def clash(one: Edit, other: Edit) -> bool:

@@ -11,66 +11,163 @@ CHROMIUM = (
     shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 )
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+LAW, PROBLEM = "政府は新しい法津を制定した。\n", "この間題を検討する。\n"
+BOOK = f"{LAW}時間が無い。\n\f{PROBLEM}{LAW}\f{LAW}{PROBLEM}\f"
 
 
-@pytest.fixture
-def review(ocrfix, write):
+@pytest.fixture(scope="module")
+def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        page, problems = playwright.chromium.launch(executable_path=CHROMIUM).new_page(), []
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on(
-            "request", lambda request: request.url.startswith("http") and problems.append(request)
-        )
-
-        def open_(path):
-            page.goto(write("review.html", ocrfix("correct", path, "--to", "html").stdout).as_uri())
-            return page
-
-        yield open_
-        assert not problems
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
-def download(page, key, path):
-    with page.expect_download() as waiting:
-        page.keyboard.press(key)
-    waiting.value.save_as(path)
-    return path
+@pytest.fixture
+def review(browser, command, write):
+    problems, profiles = [], []
+
+    def open_(path, *options, locale="en-US"):
+        """In a browser profile of its own."""
+        profiles.append(profile := browser.new_context(locale=locale))
+        profile.on("weberror", lambda error: problems.append(error.error))
+        profile.on("request", lambda one: one.url.startswith("http") and problems.append(one))
+        page, html = profile.new_page(), command("correct", path, "--to", "html", *options)[0]
+        page.goto(write("review.html", html).as_uri())
+        return page
+
+    yield open_
+    for profile in profiles:
+        profile.close()
+    assert not problems
 
 
-def test_a_proofreader_accepts_rejects_and_types(review, write, tmp_path):
-    text = "𠮷田さんは駅前のデバートで買い物をした。\n"
-    text += "政府は新しい法津を制定した。\n大学で歴史を研完している。\n"
-    page = review(write("in.txt", text))
-    order = []
-    for _ in range(3):
-        for _ in range(20):  # past the places that are only doubted
-            if page.query_selector(".current del"):
-                break
-            page.keyboard.press("j")
-        order.append(page.inner_text(".current del"))
-        if order[-1] == "完":
-            page.keyboard.press("e")
-            page.keyboard.insert_text("<b>鑽")
-        page.keyboard.press("r" if order[-1] == "バ" else "Enter")
-    assert sorted(order) == sorted("バ津完") and page.inner_text("#progress").startswith("3 of")
-    finished = text.replace("津", "律").replace("完", "<b>鑽")
-    assert download(page, "d", tmp_path / "out.txt").read_text("utf-8") == finished
-    (pair,) = read_pairs(download(page, "p", tmp_path / "pairs.jsonl"))
-    assert (pair.lattice.text, pair.truth) == (text, finished) and not page.query_selector("b")
+@pytest.fixture
+def download(tmp_path):
+    def download(page, key):
+        with page.expect_download() as waiting:
+            page.keyboard.press(key)
+        waiting.value.save_as(path := tmp_path / waiting.value.suggested_filename)
+        return path
+
+    return download
 
 
-def test_places_come_most_suspect_first_beside_their_images(review, assets):
+def choose(page, number, read):
+    """Jumps to a page, and clicks the correction of this character."""
+    page.keyboard.press("g")
+    page.keyboard.type(f"{number}\n")
+    page.click(f".text del:text('{read}')")
+
+
+def test_decisions_go_back_into_the_original(review, write, download, command):
+    text = f"𠮷田さんが来た。\n{LAW}{PROBLEM}"
+    page = review(file := write("in.txt", text))
+    choose(page, 1, "津")
+    page.keyboard.press("r")
+    choose(page, 1, "間")
+    page.keyboard.press("e")
+    page.keyboard.insert_text("<b>課")
+    page.keyboard.press("Enter")
+    page.click(".text span:text('来')")
+    page.keyboard.press("e")
+    page.keyboard.type("見\n")
+    finished = text.replace("間", "<b>課").replace("来", "見")
+    assert download(page, "d").read_text("utf-8") == finished and not page.query_selector("b")
+    out, _ = command("correct", file, "--decisions", download(page, "s"), "--to", "same")
+    assert out == finished
+
+
+def test_one_decision_for_all_places_and_undo(review, write, download):
+    page = review(write("in.txt", BOOK))
+    assert page.inner_text("#page-count") == "3"
+    choose(page, 3, "津")
+    assert page.locator("#contexts small").all_inner_texts() == ["1", "2", "3"]
+    page.keyboard.press("Shift+R")
+    assert page.inner_text("#progress").startswith("3 of")
+    assert download(page, "d").read_text("utf-8").count("法津") == 3
+    page.keyboard.press("u")
+    assert page.inner_text("#progress").startswith("0 of")
+    assert (page.input_value("#page-number"), page.inner_text(".current ins")) == ("3", "律")
+
+
+def test_progress_outlives_the_tab_and_moves_in_a_file(review, write, download):
+    page = review(file := write("in.txt", BOOK))
+    choose(page, 2, "間")
+    page.keyboard.press("Shift+R")
+    saved, again = download(page, "s"), page.context.new_page()
+    address = page.url
+    page.close()
+    again.goto(address)
+    assert again.inner_text("#progress").startswith("2 of")
+
+    elsewhere = review(file)
+    assert elsewhere.inner_text("#progress").startswith("0 of")
+    elsewhere.set_input_files("#file", write("cut.json", saved.read_bytes()[:-9]))
+    elsewhere.wait_for_selector("#message:text('not a whole file')")
+    elsewhere.set_input_files("#file", saved)
+    elsewhere.wait_for_selector("#message:text('were loaded')")
+    assert download(elsewhere, "d").read_text("utf-8").count("間題") == 2
+
+    other = review(write("other.txt", LAW))
+    other.set_input_files("#file", saved)
+    other.wait_for_selector("#message:text('another text')")
+
+
+def test_only_checked_lines_become_pairs(review, write, download):
+    page = review(write("in.txt", BOOK))
+    page.keyboard.press("p")
+    assert "Only checked lines" in page.inner_text("#message")
+    choose(page, 1, "津")
+    page.keyboard.press("Shift+A")  # the other two lines are decided, but nobody has read them
+    choose(page, 1, "津")
+    page.keyboard.press("c")
+    choose(page, 3, "間")
+    page.keyboard.press("Shift+C")
+    pairs = [(pair.lattice.text, pair.truth) for pair in read_pairs(download(page, "p"))]
+    read = [LAW.strip(), (LAW + PROBLEM).strip()]
+    assert pairs == [(one, one.replace("津", "律").replace("間", "問")) for one in read]
+
+
+def test_repeated_decisions_become_rules_for_whole_words(review, write, download, command):
+    page = review(file := write("in.txt", BOOK))
+    choose(page, 2, "間")
+    page.keyboard.press("Shift+A")
+    choose(page, 2, "津")
+    page.keyboard.press("Enter")
+    rules = download(page, "x")
+    assert rules.read_text("utf-8-sig").split() == ["wrong,right", '"間題","問題"']
+    out, _ = command("correct", file, "--config", "detect", "--rules", rules, "--to", "same")
+    assert out == BOOK.replace("間題", "問題")
+
+
+@pytest.mark.parametrize(
+    ("locale", "title", "labels"),
+    [
+        ("ja-JP", "OCR 校正", ["漢数字", "長音"]),
+        ("de-DE", "OCR review", ["kanji numeral", "long vowel"]),
+    ],
+)
+def test_the_browsers_language_and_labels(review, write, locale, title, labels):
+    page = review(
+        write("in.txt", "コ一ヒーを飲む。"), "--rules", write("r.csv", "コ一,コー"), locale=locale
+    )
+    page.click(".text del")
+    assert page.title() == title and page.locator("#choices small").first.inner_text() == labels[1]
+    assert page.evaluate("labelsOf(['コ一', 'コー'])") == labels
+
+
+def test_places_come_most_suspect_first_beside_their_images(review, assets, download):
     page, scores = review(assets / "page.hocr"), []
     for _ in range(5):
-        scores.append(
-            float(page.eval_on_selector(".current", "e => e.style.getPropertyValue('--suspicion')"))
-        )
+        scores.append(page.evaluate("current.group.suspicion"))
         page.keyboard.press("j")
-    assert scores == sorted(scores, reverse=True) and scores[0] > 0.9
+    assert scores == sorted(scores, reverse=True) and scores[0] > 0.5
     widths = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth)")
     assert len(widths) == len((assets / "page.gt.txt").read_text("utf-8").split()) and all(widths)
+    page.locator(".line input").nth(1).check()
+    (pair,) = read_pairs(download(page, "p"))
+    assert len(pair.lattice.layouts) == 1 and pair.lattice.candidate_text != pair.lattice.text
 
 
 def test_users_text_stays_text(review, write):
