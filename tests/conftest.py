@@ -67,7 +67,7 @@ def command(monkeypatch, capfdbinary):
         monkeypatch.setattr(warnings, "showwarning", warnings.showwarning)
         with pytest.raises(SystemExit) as ended:
             main()
-        out, err = (stream.decode() for stream in capfdbinary.readouterr())
+        out, err = (stream.decode(errors="surrogateescape") for stream in capfdbinary.readouterr())
         assert ended.value.code == status, err
         return out, err
 

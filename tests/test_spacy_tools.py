@@ -3,6 +3,7 @@
 import doctest
 import json
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,9 @@ import venv
 from pathlib import Path
 
 import pytest
+import typer
 
+from spacy_ocrfix.cli import app
 from spacy_ocrfix.pipeline import CONFIGS
 
 ROOT = Path(__file__).parents[1]
@@ -78,7 +81,7 @@ def test_assemble_evaluate_package_and_install(ocrfix, assets, tmp_path):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_docs(page, tmp_path, monkeypatch):
+def test_the_docs(page, tmp_path, monkeypatch, command):
     """Links lead somewhere, `>>>` examples give what they show, and so do `$` commands."""
     text = page.read_text("utf-8")
     for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
@@ -89,8 +92,31 @@ def test_the_docs(page, tmp_path, monkeypatch):
         text.replace("```", "\n"), {}, page.name, str(page), 0
     )
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed == 0
-    for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ |```).*\n)*)", text, re.M):
-        printed = subprocess.run(
-            command, shell=True, check=True, capture_output=True
-        ).stdout.decode()
-        assert all(line in printed for line in shown.splitlines() if line != "…"), printed
+    for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ |```).*\n)*)", text, re.M):
+        printed = printed_by(line, command)
+        pieces = [piece for row in shown.splitlines() for piece in row.split("…")]
+        assert all(piece in printed for piece in pieces), printed
+    # These name files that only the reader has, so they are parsed and not run.
+    for line in re.findall(r"^ocrfix .*", text, re.M):
+        _, name, *arguments = shlex.split(line.partition(" > ")[0], comments=True)
+        typer.main.get_command(app).commands[name].make_context(name, arguments)
+
+
+def printed_by(line, command):
+    """The plainest commands run in this process, which saves loading spaCy for each."""
+    if not re.match("ocrfix (correct|explain) (?!.* -j )", line):
+        return subprocess.run(line, shell=True, check=True, capture_output=True).stdout.decode()
+    line, _, file = line.partition(" > ")
+    printed = command(*shlex.split(line)[1:])[0]
+    if file:
+        Path(file).write_bytes(printed.encode(errors="surrogateescape"))
+    return printed
+
+
+def test_both_readmes_have_the_same_examples_and_sections():
+    def outline(name):
+        text = (ROOT / name).read_text("utf-8")
+        code = re.sub(" +#.*", "", "".join(re.findall("```.*?```", text, re.S)))
+        return code, text.count("\n## "), set(re.findall(r"\]\((docs/[^)#]+)", text))
+
+    assert outline("README.md") == outline("README.ja.md")

@@ -33,6 +33,8 @@ class Rulebook:
         for number, row in _rows(table):
             with naming(f"line {number}"):
                 self._add(row)
+        if not self._literals and not self._patterns:
+            raise OcrfixError("it holds no rules")
         self._lengths: dict[str, set[int]] = {}
         for wrong in self._literals:
             self._lengths.setdefault(wrong[0], set()).add(len(wrong))
@@ -144,12 +146,20 @@ def _rows(table: str) -> list[tuple[int, list[str]]]:
         raise OcrfixError(
             f"line {number}: a quotation mark is not closed, or text follows it"
         ) from None
+    return _below_header(rows)
+
+
+def _below_header(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """A header may put the two columns anywhere among others, such as one for notes."""
     for index, (_, cells) in enumerate(rows):
-        names = [cell.lower() for cell in cells[:2]]
-        if names in _HEADERS:
-            return rows[index + 1 :]
-        if names[::-1] in _HEADERS:
-            return [(number, row[1::-1] + row[2:]) for number, row in rows[index + 1 :]]
+        names = [cell.lower() for cell in cells]
+        for header in _HEADERS:
+            if set(header) <= set(names):
+                columns, width = list(map(names.index, header)), len(names)
+                return [
+                    (number, [row[n] for n in columns if n < len(row)] + row[width:])
+                    for number, row in rows[index + 1 :]
+                ]
         if any(cells[1:]):
             break
     return rows

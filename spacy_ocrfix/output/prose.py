@@ -22,6 +22,7 @@ from ..text.constants import UNKNOWN
 
 _ENDS_SENTENCE = re.compile(r"[。．！？!?][」』）)]*\s*$|[」』]\s*$")
 _OPENS_PARAGRAPH = re.compile("[\u3000\t\f・●○■□◆※①-⑳]")
+_ROOM = 3  # characters left free after a full stop, which wrapping would have filled
 
 
 def part(source: Source, docs: Iterator[Doc]) -> bytes:
@@ -76,6 +77,10 @@ def _continuations(lattice: Lattice, lines: list[str], ruby: set[int]) -> dict[i
     stops = {number for number in inked if _ENDS_SENTENCE.search(lines[number])}
     if 2 * len(stops - set(inked[-1:])) >= len(inked) - 1:  # too many to have been wrapped
         ending |= stops
+    lengths = [len(lines[number].replace(" ", "")) for number in inked]
+    for index, number in enumerate(inked):
+        if number in stops and lengths[index] + _ROOM <= max(lengths[max(index - 1, 0) : index + 2]):
+            ending.add(number)
     return {
         one: other
         for one, other in zip(inked, inked[1:], strict=False)

@@ -37,6 +37,7 @@ def with_rules(write):
             "`山由` と 山田 https://a.example/山由",
         ),
         ("題名\nWrong;Right\n\n山由;山田;\n", "山由", "山田"),
+        ("id,wrong,right,note\n1,山由,山田,社名", "山由", "山田"),
         ("正\t誤\n山田\t山由\n", "山由", "山田"),
     ],
 )
@@ -69,6 +70,11 @@ def test_rules_outrank_the_other_components(with_rules, place):
 def test_a_bad_row_is_named_by_its_line(with_rules, row, cause):
     with pytest.raises(OcrfixError, match=f"rules.csv: line 4: .*{cause}"):
         with_rules(f"wrong,right\n甲,乙\n\n{row}\n", "detect")("本文")
+
+
+def test_a_file_with_no_rules_is_refused(with_rules):
+    with pytest.raises(OcrfixError, match="rules.csv: it holds no rules"):
+        with_rules("wrong,right\n", "detect")("本文")
 
 
 def test_rules_are_saved_with_the_pipeline(with_rules, tmp_path):

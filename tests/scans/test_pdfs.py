@@ -1,4 +1,5 @@
 import io
+import json
 import subprocess
 
 import numpy as np
@@ -14,6 +15,7 @@ from spacy_ocrfix.formats.source import Source
 from spacy_ocrfix.output.blank_font import descriptor
 from spacy_ocrfix.output.placing import Run
 from spacy_ocrfix.output.text_layer import add_text
+from spacy_ocrfix.output.review import identity_of
 from spacy_ocrfix.runs.job import Job
 
 READ = ["この間題を検討する。", "会議の資料を配布した。"]
@@ -54,6 +56,18 @@ def run(nlp, content, to, *options):
     outcome = Job.of(nlp, to, False).run(Source("a", content, *options))
     assert outcome.error is None
     return outcome
+
+
+def test_a_readers_decisions_go_into_the_pdf(command, write, extracted):
+    file = pikepdf.new()
+    file.add_blank_page(page_size=(400, 400))
+    old = write("old.pdf", stored(with_text(file, ["山由商事の案内です。"], False, False)))
+    (lattice,) = read_source(Source.of_file(old, "pdf-text"))
+    decided = [{"start": 1, "end": 2, "before": "由", "after": "口"}]
+    documents = [identity_of(lattice) | {"decisions": decided, "checked": []}]
+    saved = write("saved.json", json.dumps({"ocrfix_decisions": 1, "documents": documents}))
+    out, _ = command("correct", old, "--from", "pdf-text", "--decisions", saved, "--to", "pdf")
+    assert extracted(out.encode(errors="surrogateescape")) == ["山口商事の案内です。"]
 
 
 def rendered(content):
