@@ -79,7 +79,9 @@ def _continuations(lattice: Lattice, lines: list[str], ruby: set[int]) -> dict[i
         ending |= stops
     lengths = [len(lines[number].replace(" ", "")) for number in inked]
     for index, number in enumerate(inked):
-        if number in stops and lengths[index] + _ROOM <= max(lengths[max(index - 1, 0) : index + 2]):
+        if number in stops and lengths[index] + _ROOM <= max(
+            lengths[max(index - 1, 0) : index + 2]
+        ):
             ending.add(number)
     return {
         one: other

@@ -42,10 +42,6 @@ class Decisions:
         with naming(path):
             return cls(str(path), hashlib.sha256(text.encode()).hexdigest(), _documents(text))
 
-    def __len__(self) -> int:
-        """How many documents have any."""
-        return sum(any(one[2:]) for alike in self.documents.values() for one in alike)
-
     def apply(self, doc: Doc) -> bool:
         """Whether there were any for it. A document is known by its text, wherever its file is."""
         text, identity = doc._.ocr_lattice.text, identity_of(doc._.ocr_lattice)
@@ -55,7 +51,8 @@ class Decisions:
                 raise OcrfixError(f"its text is not what {self.name} was saved for: {_SAME_INPUT}")
             return False
         own = max(
-            alike, key=lambda one: (one.id == name, _rank(one.id, name), one.source == source)
+            alike,
+            key=lambda one: (one.id == name, _same_position(one.id, name), one.source == source),
         )
         claims = [edit[:2] for edit in own.decided]
         for start, end in own.checked:
@@ -69,13 +66,14 @@ class Decisions:
 
     def unused(self, applied: int) -> str | None:
         """What to tell the user if a run met only this many of the documents."""
-        if applied >= len(self):
+        wanted = sum(any(one[2:]) for alike in self.documents.values() for one in alike)
+        if applied >= wanted:
             return None
-        missing = f"{len(self) - applied:,} of its {len(self):,} documents"
+        missing = f"{wanted - applied:,} of its {wanted:,} documents"
         return f"{self.name}: {missing} were not in the input: {_SAME_INPUT}"
 
 
-def _rank(saved: str, own: str) -> bool:
+def _same_position(saved: str, own: str) -> bool:
     """Whether two ids give the same place in a file, which may have been renamed."""
     return saved.partition("#")[2] == own.partition("#")[2]
 

@@ -78,6 +78,14 @@ def test_decisions_go_back_into_the_original(review, write, download, command):
     assert out == finished
 
 
+def test_rows_that_share_a_text_or_an_id_keep_their_own(review, write, download, command):
+    page = review(file := write("in.csv", f"id,text\n1,{LAW}1,{PROBLEM}2,{LAW}"))
+    page.locator(".text del:text('津')").first.click()
+    page.keyboard.press("r")
+    out, _ = command("correct", file, "--decisions", download(page, "s"))
+    assert out == LAW + PROBLEM.replace("間", "問") + LAW.replace("津", "律")
+
+
 def test_one_decision_for_all_places_and_undo(review, write, download):
     page = review(write("in.txt", BOOK))
     assert page.inner_text("#page-count") == "3"

@@ -14,8 +14,8 @@ from spacy_ocrfix.formats.scan import engine
 from spacy_ocrfix.formats.source import Source
 from spacy_ocrfix.output.blank_font import descriptor
 from spacy_ocrfix.output.placing import Run
-from spacy_ocrfix.output.text_layer import add_text
 from spacy_ocrfix.output.review import identity_of
+from spacy_ocrfix.output.text_layer import add_text
 from spacy_ocrfix.runs.job import Job
 
 READ = ["この間題を検討する。", "会議の資料を配布した。"]

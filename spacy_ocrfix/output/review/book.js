@@ -15,6 +15,7 @@ function addSheet(node) {
   const isRecord = !/[\n\f]/.test(sheet.text);
   const last = pages.at(-1);
   if (!(isRecord && last?.[0].isRecord && last.length < MOST_RECORDS)) pages.push([]);
+  const lastInk = characters.findLastIndex((one) => one.trim());
   let start = 0, row = 0, next = 0;
   for (let end = 0; end <= characters.length; end++) {
     const mark = characters[end];
@@ -24,7 +25,7 @@ function addSheet(node) {
     sheet.lines.push(line);
     if (start < end || line.places.length || mark === "\n" || !pages.at(-1).length) pages.at(-1).push(line);
     const turns = mark === "\f" || (mark && pages.at(-1).length >= MOST_LINES);
-    if (turns && (end < characters.length - 9 || slice(sheet, end).trim())) pages.push([]);
+    if (turns && end < lastInk) pages.push([]);
     row += mark === "\n";
     start = end + 1;
   }

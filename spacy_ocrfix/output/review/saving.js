@@ -11,9 +11,11 @@ function savedDecisions() {
       .map(({ start, end, before, decision }) => ({ start, end, before, after: decision.value, seen: decision.seen })),
     checked: lines.filter((line) => line.marked).map((line) => [line.start, line.end]),
   }));
-  // An untouched twin is listed too, so that it does not get the other's decisions.
-  const touched = new Set(documents.filter((one) => one.decisions.length + one.checked.length).map((one) => one.digest));
-  return JSON.stringify({ ocrfix_decisions: VERSION, documents: documents.filter((one) => touched.has(one.digest)) });
+  // An untouched document with the text or the name of another is listed too, or it would be taken for it.
+  const marksOf = (one) => [one.digest, JSON.stringify([one.source, one.id])];
+  const touched = new Set(documents.filter((one) => one.decisions.length + one.checked.length).flatMap(marksOf));
+  const listed = documents.filter((one) => marksOf(one).some((mark) => touched.has(mark)));
+  return JSON.stringify({ ocrfix_decisions: VERSION, documents: listed });
 }
 
 // Of the sheets with a saved document's text, the one with the most of its name.
@@ -33,7 +35,10 @@ function readDecisions(text) {
     const saved = JSON.parse(text);
     if (saved.ocrfix_decisions !== VERSION) throw new Error(saved.ocrfix_decisions > VERSION ? "newer" : "");
     for (const one of saved.documents) {
-      if (!byDigest.has(one.digest) && ++missing) continue;
+      if (!byDigest.has(one.digest)) {
+        missing++;
+        continue;
+      }
       const sheet = sheetFor(one, byDigest.get(one.digest));
       const lineOf = (start, end) => sheet.lines.find((line) => line.start <= start && start <= end && end <= line.end);
       for (const { start, end, before, after, seen } of one.decisions) {

@@ -75,8 +75,8 @@ const KINDS = [
   [/./su, "symbol", "記号"],
 ];
 const MARKS = [
-  [/\u3099/, " with ゛", "・濁点"],
-  [/\u309a/, " with ゜", "・半濁点"],
+  [/\u3099/, ", dakuten", "・濁点"],
+  [/\u309a/, ", handakuten", "・半濁点"],
   [/[ぁぃぅぇぉっゃゅょゎァィゥェォッャュョヮヵヶ]/, ", small", "・小書き"],
 ];
 const column = language === "ja" ? 1 : 0;
