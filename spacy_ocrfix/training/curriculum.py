@@ -7,6 +7,7 @@ lessons are studied with a stranger: a language model that was built without the
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -106,14 +107,21 @@ class _Writer:
                 continue
             if is_prewar:
                 yield aged(text, self._to_old, rng) if rng.random() < 0.5 else text
-            elif len(text) < 600 and rng.random() < 0.2:
+            elif len(text) < 600 and rng.random() < 0.25:
                 yield "\n".join(compose(text, rng).lines)
             else:
                 text = self._with_terms(text) if rng.random() < 0.3 else text
                 yield in_house_style(text, rng.random() < 0.15, rng)
 
     def _with_terms(self, text: str) -> str:
-        """A few nouns give way to other words, as in a field that the corpus lacks."""
-        nouns = list(dict.fromkeys(_NOUN.findall(text)))
-        terms = dict(zip(self._rng.sample(nouns, len(nouns) // 4), self.words(8), strict=False))
-        return _NOUN.sub(lambda noun: terms.get(noun[0], noun[0]), text)
+        """Some nouns give way to other words, as in a field that the corpus lacks. A few are in
+        no list, as terms of art and abbreviations are: those take the commonest nouns' places."""
+        rng, counts = self._rng, Counter(_NOUN.findall(text))
+        terms = dict(zip(rng.sample(list(counts), len(counts) // 4), self.words(8), strict=False))
+        parts = [word for word in self.words(30) if word[0] >= "一"]
+        for noun, count in counts.most_common(2):
+            if len(parts) > 2 and (count > 1 or rng.random() < 0.3):
+                terms[noun] = "".join(
+                    rng.choice(part) for part in rng.sample(parts, rng.randint(2, 3))
+                )
+        return re.sub("|".join(terms), lambda noun: terms[noun[0]], text) if terms else text

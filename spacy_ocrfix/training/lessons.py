@@ -15,6 +15,9 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ..lattice import UNKNOWN, Lattice
+from ..text.characters import fold
+
+_OPTIONAL_COMMAS = 0.12
 
 
 class Lesson(NamedTuple):
@@ -30,7 +33,7 @@ def views(lattice: Lattice, truth: str, rng: Random) -> Iterator[Lesson]:
     yield Lesson(lattice if named else replace(lattice, engine=None), truth)
     plain = lattice.meta.get("plain")  # the engine's own text file, where the page has it
     text = plain if isinstance(plain, str) else lattice.text + "\n" * rng.randrange(2)
-    yield Lesson(Lattice.from_text(text), truth)
+    yield Lesson(Lattice.from_text(text), _with_fewer_commas(text, truth, rng))
     choice = rng.random()
     if choice < 0.25:
         yield Lesson(_reduced(lattice, rng), truth)
@@ -41,6 +44,17 @@ def views(lattice: Lattice, truth: str, rng: Random) -> Iterator[Lesson]:
         yield Lesson(Lattice.from_text(lattice.text.replace("\n", "")), truth)
     elif choice < 0.72:
         yield from _excerpts(lattice, truth, rng)
+
+
+def _with_fewer_commas(text: str, truth: str, rng: Random) -> str:
+    """Bare text cannot show that a comma was lost, since another writer would have left it out."""
+    text, truth = fold(text), fold(truth)
+    steps = Levenshtein.editops(text, truth)
+    lost = [
+        step.dest_pos for step in steps if step.tag == "insert" and truth[step.dest_pos] == "、"
+    ]
+    optional = {at for at in lost if rng.random() < _OPTIONAL_COMMAS}
+    return "".join(char for at, char in enumerate(truth) if at not in optional)
 
 
 def _with_rough_boxes(lattice: Lattice, rng: Random) -> Lattice:

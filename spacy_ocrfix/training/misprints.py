@@ -17,6 +17,7 @@ from .pages.compose import wrapped
 
 _KANA = re.compile("[ぁ-んァ-ヶー]")
 _LABEL = re.compile("[一-鿿ァ-ヶー0-9０-９]{2,}(?:[のと・][一-鿿ァ-ヶー]{2,})?")
+_GAP = re.compile("(?<=\\S)　+(?=\\S)")
 _SENTENCE = re.compile("[^。]{6,90}。")
 _RUBBISH = list(UNREADABLE * 4 + "===??#*%&|_■□")  # for a glyph that an engine gave up on
 _FAULTS: list[Kin | str] = [*Kin, Kin.VOICING, "any", "split", "doubled", "swapped", "rubbish"]
@@ -55,21 +56,46 @@ class Misprinter:
 
     def lessons(self, text: str, rng: Random) -> Iterator[Lesson]:
         """The text as a page, and perhaps its sentences and labels alone. Many have no fault."""
+        # One sentence is too little to show that its writer never uses small kana.
+        plain = rng.random() < 0.4 and bool(re.search("[っゃゅょ]", text))
         if (labels := _LABEL.findall(text)[:30]) and rng.random() < 0.1:
             yield from self.fields(labels, rng)
-        for sentence in _SENTENCE.findall(text.replace("\n", ""))[:8] * (rng.random() < 0.35):
+        for sentence in _SENTENCE.findall(text.replace("\n", ""))[:8] * plain:
             yield self._sentence(sentence, rng)
         page = "\n".join(wrapped(text, rng.randint(16, 45))) if rng.random() < 0.5 else text
         faults = rng.choice((0, 0, 0, 0, 0, 0, 1, 2, 3, 5)) * (1 + len(page) // 1200)
         pieces = self._spoil(page, faults, rng)
         if rng.random() < 0.4:  # an engine often misreads a word alike each time
             habits = {page[at : at + 2]: one for at, one in enumerate(pieces) if one != page[at]}
-            share = rng.choice((0.4, 0.7, 1))
+            share = rng.choice((0.3, 0.5, 0.7, 1))
             pieces = [
                 habits.get(page[at : at + 2], one) if rng.random() < share else one
                 for at, one in enumerate(pieces)
             ]
-        yield Lesson(Lattice.from_text("".join(pieces)), page)
+        if _GAP.search(page) and rng.random() < 0.5:
+            yield self._with_gaps_misread(pieces, page, rng)
+        else:
+            yield Lesson(Lattice.from_text("".join(pieces)), page)
+
+    def _with_gaps_misread(self, pieces: list[str], page: str, rng: Random) -> Lesson:
+        """A line recogniser drops a wide gap, or reads a dash into it, or nearly does."""
+        share, sure = rng.choice((0, 0.2, 0.5, 0.8)), rng.choice((0.999, 0.99))
+        cells = [[Segment([(char, sure)]) for char in piece] for piece in pieces]
+        for gap in _GAP.finditer(page):
+            odds = rng.uniform(0.5, 0.99)
+            readings = (
+                ("ー", "") if rng.random() < share else (rng.choice(("", "", " ", "　")), "ー")
+            )
+            first = Segment(list(zip(readings, (odds, (1 - odds) * rng.random()), strict=True)))
+            cells[gap.start() : gap.end()] = [[first], *[[]] * (len(gap[0]) - 1)]
+        lines: list[list[Segment]] = [[]]
+        for segment in (segment for cell in cells for segment in cell):
+            if segment.candidates[0][0] == "\n":
+                lines.append([])
+            else:
+                lines[-1].append(segment)
+        lattice = Lattice.from_lines(map(Line, lines), engine=rng.choice((None, "ppocr", "ppocr")))
+        return Lesson(lattice if rng.random() < 0.5 else Lattice.from_text(lattice.text), page)
 
     def fields(self, labels: Sequence[str], rng: Random) -> Iterator[Lesson]:
         """The labels as a table's cells, and a few by themselves."""

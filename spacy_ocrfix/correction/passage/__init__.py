@@ -63,7 +63,7 @@ class Reader:
         return modern, modern[self.alphabet.everyday_ids]
 
     def read(self, lattice: Lattice, guard: Guard) -> Reading:
-        labels = read_labels(lattice.text)
+        labels = read_labels(lattice.text, self.words)
         latin = digits_for_letters(lattice.text, self.words) if self.words else ()
         tidied = tidy(guard, self.language, [*labels.edits, *latin])
         codes, settled = _with_edits(lattice.text, tidied)

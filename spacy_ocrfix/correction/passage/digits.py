@@ -73,8 +73,12 @@ def circles_for_digits(text: str, language: LanguageModel) -> Iterator[Edit]:
     """Some Tesseract models write 2019 as ⑳①⑨. List numbers rise, and stand where digits do not."""
     runs = list(_CIRCLES.finditer(text))
     values = [[int(converted(char) or 0) for char in fold(run[0])] for run in runs]
-    habit = any(numbers != sorted(set(numbers)) for numbers in values) or any(
-        re.match(rf" ?月 ?[{CIRCLED} ]+日", text[run.end() : run.end() + 9]) for run in runs
+    # An engine with this habit circles most digits.
+    common = 2 * sum(map(len, values)) > sum(map(str.isdecimal, text)) if runs else False
+    habit = (
+        common
+        and any(numbers != sorted(set(numbers)) for numbers in values)
+        or any(re.match(rf" ?月 ?[{CIRCLED} ]+日", text[run.end() : run.end() + 9]) for run in runs)
     )
     for index, (run, numbers) in enumerate(zip(runs, values, strict=True)):
         digits = "".join(map(str, numbers))

@@ -47,9 +47,12 @@ class Era:
         era.folding.update({ord(old): older_forms()[old] for old in old_kanji})
         if prewar and (signs or len(_KATAKANA_PARTICLE.findall(text)) > 1):
             sample = text[:_SAMPLE]
-            if prewar.cost(sample) < modern.cost(era.modernised(sample)):
+            # Pre-war books were typed into computers in JIS X 0208, which lacks forms like 稅.
+            unknown = (old for old in _older() & held if not old.encode("shift_jis", "ignore"))
+            folding: dict[int, str | int] = {ord(old): older_forms()[old] for old in unknown}
+            if prewar.cost(sample.translate(folding)) < modern.cost(era.modernised(sample)):
                 rule = PREWAR | KEEP_SIZE * (large >= small) | OLD_KANJI * (len(old_kanji) > newer)
-                return cls(prewar, rule, large, small, {})
+                return cls(prewar, rule, large, small, folding)
         return era
 
     def modernised(self, text: str) -> str:

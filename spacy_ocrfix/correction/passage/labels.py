@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...models.words import WordModel
 from ...text.edits import Edit
+from .numbers import UNITS
 
 _SERIES = "アイウエオカキクケコ", "イロハニホヘトチリヌ"
 _LOOK_ALIKES = {
@@ -16,8 +18,11 @@ _LOOK_ALIKES = {
 _HEADING_WORDS = {"間": "問", "門": "問", "弟": "第", "笫": "第"}
 _FORMS = "".join({*"".join(_SERIES), *"".join(_LOOK_ALIKES.values())})
 _PLACE = re.compile(rf"(?<![^\s(（])[{_FORMS}]")
+# After a line that ends in kanji it may finish a word, as in 期間3年.
 _HEADING = re.compile(
-    rf"^[ \t　]*([{''.join(_HEADING_WORDS)}])(?= ?\d{{1,3}}(?:[章節条問][ 　]|[ 　]\D))", re.M
+    rf"(?<![一-鿿]\n)^[ \t　]*([{''.join(_HEADING_WORDS)}])(?= ?\d{{1,3}}(?![\d,.{UNITS}])|\d{{1,3}}[章節条問])"
+    rf"|^([{''.join(_HEADING_WORDS)}])(?= ?\d{{1,3}}[ 　][^\d{UNITS}])",
+    re.M,
 )
 _MARK = r"(?:\d{1,3}|[A-Za-zａ-ｚＡ-Ｚ]|[ivx]{2,4}|[ァ-ン]|[一二三四五六七八九十]{1,3})"
 LABEL = re.compile(
@@ -26,6 +31,7 @@ LABEL = re.compile(
     r"|^[ \t　]*(?:[ァ-ンA-Za-z](?=[ 　])|[・•○●◎◯□■◆◇☆★※▶►‣]|[問図表例注第] ?\d+[章節条項問]?)",
     re.M,
 )
+_LOANWORD = re.compile("[ァ-ヶー]{2,14}")
 _SURE, _FURTHEST = 0.95, 400  # characters from one label to the next
 
 
@@ -34,19 +40,16 @@ class Labels(NamedTuple):
     edits: list[Edit]
 
 
-def read_labels(text: str) -> Labels:
-    places = [place.start() for place in _PLACE.finditer(text)]
-    labels = Labels(
-        [],
-        [
-            Edit(*one.span(1), one[1], _HEADING_WORDS[one[1]], _SURE)
-            for one in _HEADING.finditer(text)
-        ],
-    )
+def read_labels(text: str, words: WordModel | None = None) -> Labels:
+    places, labels = [place.start() for place in _PLACE.finditer(text)], Labels([], [])
+    for heading in _HEADING.finditer(text):
+        read = heading[heading.lastindex or 0]
+        at = heading.end()
+        labels.edits.append(Edit(at - 1, at, read, _HEADING_WORDS[read], _SURE))
     taken: set[int] = set()
     for series in _SERIES if len(places) > 2 else ():
         for run in _runs(text, places, series):
-            if taken.isdisjoint(run) and _is_a_list(text, run):
+            if taken.isdisjoint(run) and _is_a_list(text, run, words):
                 taken.update(run)
                 labels.offsets.extend(run)
                 labels.edits.extend(_mended(text, run))
@@ -79,11 +82,23 @@ def _stands_apart(text: str, at: int) -> bool:
     return not text[at + 1 : at + 2].strip(" 　\t\n.．)）")
 
 
-def _is_a_list(text: str, run: dict[int, str]) -> bool:
+def _is_a_list(text: str, run: dict[int, str], words: WordModel | None) -> bool:
     """A list of words in the order of the kana is no list of labels."""
     exact = [at for at, label in run.items() if text[at] == label]
-    in_words = all("ァ" <= text[at + 1 : at + 2] <= "ー" for at in exact)
-    return len(run) >= 3 and len(exact) >= 2 and not in_words
+    if len(run) < 3 or len(exact) < 2:
+        return False
+    loans = [loan[0] for at in exact if (loan := _LOANWORD.match(text, at))]
+    if len(loans) < len(exact):
+        return True
+    # Each starts a run of katakana: is what follows the first character the word?
+    return bool(words) and sum(_starts_after_label(loan, words) for loan in loans) >= 2
+
+
+def _starts_after_label(loan: str, words: WordModel | None) -> bool:
+    def longest_word(run: str) -> int:
+        return max((n for n in range(3, len(run) + 1) if words and words.cost(run[:n])), default=0)
+
+    return longest_word(loan[1:].lstrip("ー")) > longest_word(loan)
 
 
 def _mended(text: str, run: dict[int, str]) -> Iterator[Edit]:

@@ -15,7 +15,8 @@ _WORD = re.compile(
     r"(?a)(?<![\w./-])(?:[A-Za-z]|[01](?![01])|。(?<=[a-z].)(?=[a-z])){3,20}(?![\w/-])"
 )
 _LETTERS = {"0": "o", "。": "o", "1": "li"}
-_DEAREST, _DEAREST_IF_SHORT = 16.0, 12.5  # nats
+_DEAREST, _DEAREST_IF_SHORT = 16.0, 15.0  # nats
+_AMOUNT = re.compile("0(?:[a-z]{1,3}|[KMGT]B|[AP]M)")
 _SURE = 0.9
 
 
@@ -26,7 +27,13 @@ def digits_for_letters(text: str, words: WordModel) -> Iterator[Edit]:
         read, places = word[0].lower(), [n for n, char in enumerate(word[0]) if char in _LETTERS]
         # Names often end in a number, as eth0 and Class1 do, and amounts start with one.
         numbered = read[0] == "1" or read[-1] == "1" or (read[-1] == "0" and not word[0].isupper())
-        if not places or numbered or 2 * len(places) >= len(read) or words.cost(read):
+        if (
+            not places
+            or _AMOUNT.fullmatch(word[0])
+            or numbered
+            or 2 * len(places) >= len(read)
+            or words.cost(read)
+        ):
             continue
         spellings = map("".join, product(*(_LETTERS.get(char, char) for char in read)))
         cost, best = min((words.cost(one) or 99, one) for one in spellings)

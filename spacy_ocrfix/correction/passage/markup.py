@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...text.characters import JAPANESE
@@ -218,7 +219,8 @@ class Markup:
         if "|" not in self._text and "｜" not in self._text:
             return
         known = {start for start, _ in widths}
-        rows = (row.span() for row in _BARRED_ROW.finditer(self._text))
+        rows = [row.span() for row in _BARRED_ROW.finditer(self._text)]
+        self.marked |= any(end + 1 == start for (_, end), (start, _) in pairwise(rows))
         for (start, end), width in [
             *widths.items(),
             *((r, None) for r in rows if r[0] not in known),

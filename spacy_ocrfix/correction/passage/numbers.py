@@ -41,7 +41,7 @@ _QUANTITY = re.compile(
 )
 _KANJI_QUANTITY = re.compile(rf"([{_NUMERALS}]+)([{UNITS}]?)")
 _RELEVANT = re.compile(rf"[\dOIlＯＩｌ{_NUMERALS}{CIRCLED}]")
-_FIXED = re.compile(f"[{SIGNS}{CIRCLED}⁰¹²³⁴-⁾₀-₉Ⅰ-ⅿ㉑-㉟]")
+_FIXED = re.compile(f"[{SIGNS}{CIRCLED}⁰¹²³⁴-⁾₀-₉Ⅰ-ⅿ㉑-㉟㌀-㏿]")
 _LONE_SIGN = re.compile(r"[(（][-−－+＋±][)）]")
 _LETTER_OF = {"0": "Oo", "1": "lI", "5": "S"}
 _KANA_OF = dict(zip("一二八三千〇十", "ーニハミチ○+", strict=True))
@@ -54,7 +54,7 @@ def keeps_numbers(text: str, edit: Edit) -> bool:
     left, right = text[max(start - _REACH, 0) : start], text[end : end + _REACH]
     if _FIXED.search(before):
         return after == converted(before)
-    if _FIXED.search(after) and (before, after) not in (("\\", "¥"), ("\\", "￥")):
+    if _FIXED.search(after) and not (before == "\\" and re.match(r"[¥￥] ?\d", after + right)):
         return False
     if before and _LONE_SIGN.search(left[-1:] + before + right[:1]):
         return False

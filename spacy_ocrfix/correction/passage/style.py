@@ -24,9 +24,9 @@ _LETTERS = re.compile("[A-Za-zＡ-Ｚａ-ｚÀ-ɏΑ-ω]")
 _NUMBER_WITH_LETTERS = re.compile(r"[\W_]*[OoIl]*\d[\dOoIl,.]*[\W_]*")
 _AS_WRITTEN = re.compile(
     r"[,.:/\-，．：／－](?<=\d.)(?= ?\d)"  # a separator in a number
-    rf"|[{UNITS}](?<=\d.)|[ｦ-ﾟ]+|[Α-ω∀-⋿←-⇿]|[)）](?<=\d.)(?<!\d\d\d.)"
+    rf"|[{UNITS}](?<=\d.)|[ｦ-ﾟ]+|[Α-ω∀-⋿←-⇿÷×]|[)）](?<=\d.)(?<!\d\d\d.)"
 )
-_FIXED = re.compile(rf"[{SIGNS}{CIRCLED}⁰-₉¹²³Ⅰ-ⅿ]|[(（][-−－+＋±][)）]")
+_FIXED = re.compile(rf"[{SIGNS}{CIRCLED}⁰-₉¹²³Ⅰ-ⅿ㌀-㏿]|[(（][-−－+＋±][)）]")
 _QUOTED = re.compile(r"“[^“”\n]{0,60}”|‘[^‘’\n]{0,60}’|＜[^＜＞\n]{1,60}＞|\{[^{}\n]{0,60}\}")
 _KANJI = re.compile(f"[{KANJI}]")
 _WESTERN_COMMA = re.compile(f"[，,](?:(?<=[{JAPANESE}”’)\\]].)|(?<=，)(?!\\d))")
@@ -106,6 +106,6 @@ def _is_japanese(text: str, kana: int, kanji: int) -> bool:
     size = len("".join(text.split()))
     if not kana:
         longest = max(map(len, re.findall(f"[{KANJI}，。、]+", text)), default=0)
-        foreign = any(not char.encode("cp932", "ignore") for char in _KANJI.findall(text))
-        return kanji > size / 10 and longest <= (6 if foreign else _SHORT)
+        foreign = sum(not char.encode("cp932", "ignore") for char in _KANJI.findall(text))
+        return kanji > size / 10 and longest <= (6 if foreign > kanji / 5 else _SHORT)
     return kana > 0.03 * kanji and kana + kanji > 0.03 * size

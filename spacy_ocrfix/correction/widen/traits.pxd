@@ -57,7 +57,7 @@ cdef class Describer:
     cdef const uint8_t[::1] pair_kin, scripts, numerals
     cdef const uint32_t[::1] split_keys
     cdef int one  # the kanji, which is as often a word's part as a number
-    cdef int comma, full_stop
+    cdef int comma, full_stop, long_vowel
     cdef const uint16_t[::1] joiners
     cdef const int8_t[::1] ages  # 1 for an old kanji, and -1 for one that has an old form
     cdef const uint8_t[::1] is_bracket, is_small, is_chinese
@@ -99,6 +99,7 @@ cdef class Describer:
     cdef void _note_joiners(self) noexcept
     cdef void _describe_words(self, int label, Traits* traits) noexcept
     cdef bint allowed(self, int label) noexcept
+    cdef bint _is_label(self, int at) noexcept
     cdef bint _modernises(self, int label) noexcept
     cdef Py_ssize_t find_split(self, uint32_t key) noexcept
     cdef void describe(self, const Candidate* candidate, Traits* traits) noexcept

@@ -60,7 +60,7 @@ cdef class Describer:
         self.split_keys = splits[:, 0] << 16 | splits[:, 1]
         self.split_printed, self.split_scores = errors.split_ids[:, 2].copy(), errors.split_scores
         self.numerals = numerals
-        self.one, self.comma, self.full_stop = errors.alphabet.encode("一、。")
+        self.one, self.comma, self.full_stop, self.long_vowel = errors.alphabet.encode("一、。ー")
         self.joiners = errors.alphabet.encode(_JOINERS)
         old, new = ("".join(forms) for forms in (older_forms(), older_forms().values()))
         self.ages = _among(errors, old).view(np.int8) - _among(errors, new).view(np.int8)
@@ -288,6 +288,10 @@ cdef class Describer:
             return named
         if self.own == NOTHING:
             rules &= self.rules[left]
+            if self.left >= 0 and self._is_label(left) or self._is_label(at):
+                return False
+            if label == self.long_vowel and self.scripts[self.read[at]] != KATAKANA:
+                return named  # technical writing leaves out a word's last ー
             if self.read[at] == BREAK or at == self.size - 1:  # headings and cells have no stop
                 if label == self.full_stop and self.vertical[at]:  # but engines lose a column's last
                     return self.scripts[self.read[left]] == HIRAGANA or named
@@ -315,6 +319,12 @@ cdef class Describer:
         if rules & KEEP_KANA and script <= HIRAGANA and self.scripts[self.own] <= HIRAGANA:
             return False
         return not rules & ENGINE_ONLY
+
+    cdef bint _is_label(self, int at) noexcept:
+        """A kana of a run like ア イ ウ is locked, and a break follows it."""
+        if self.scripts[self.read[at]] != KATAKANA or at + 1 == self.size:
+            return False
+        return self.rules[at] & LOCKED and self.read[at + 1] == BREAK
 
     cdef bint _modernises(self, int label) noexcept:
         if self.everyday[self.own] == label:
