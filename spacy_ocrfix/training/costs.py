@@ -70,7 +70,10 @@ def fit_addresses(model: Model, path: Path) -> Costs:
     if not lattices or not all(isinstance(one.meta.get("gold"), dict) for one in lattices):
         raise OcrfixError(f'{path}: each record needs its prefecture, city and town under "gold"')
     # Tesseract's addresses mostly come as its plain text.
-    lattices = [Lattice.from_text(one.meta["plain"], meta=one.meta) if "plain" in one.meta else one for one in lattices]
+    lattices = [
+        Lattice.from_text(one.meta["plain"], meta=one.meta) if "plain" in one.meta else one
+        for one in lattices
+    ]
     best = address.Tuning(**model.networks.costs["address"])
     score, cases = _try_addresses(model, gazetteer, best, lattices)
     for name in _SEARCHED:

@@ -62,9 +62,10 @@ def fit(
     rows: np.ndarray,
     gradient: Gradient,
     epochs: int,
+    seed: int = 0,
 ) -> Network:
     """Go gently on from `start`, or if that is blank train a network with these layer sizes."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     sample = rows[:: len(rows) // 100_000 + 1].astype(np.float32)
     mean, scale = sample.mean(axis=0), sample.std(axis=0).clip(0.25)
     if start.weights:
@@ -93,6 +94,21 @@ def fit_odds(
         return (sigmoid(outputs) - labels[batch]) * weights[batch, None]
 
     return fit(start, sizes, inputs, rows, gradient, epochs)
+
+
+def averaged(members: Sequence[Network]) -> Network:
+    """One network that gives the mean of their outputs. They have hidden layers and one shape."""
+    layers = list(zip(*(member.weights for member in members), strict=True))
+    biases = list(zip(*(member.biases for member in members), strict=True))
+    apart = np.eye(len(members), dtype=np.float32)
+    inner = [
+        np.vstack([np.kron(apart[n], one) for n, one in enumerate(own)]) for own in layers[1:-1]
+    ]
+    return replace(
+        members[0],
+        weights=[np.hstack(layers[0]), *inner, np.vstack(layers[-1]) / len(members)],
+        biases=[*map(np.concatenate, biases[:-1]), np.mean(biases[-1], axis=0)],
+    )
 
 
 def epochs_of(usual: int, effort: float) -> int:

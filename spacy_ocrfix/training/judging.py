@@ -14,9 +14,10 @@ from ..correction.suspicion import position_evidence
 from ..models.bundle import Networks
 from ..models.network import Network, sigmoid, softmax
 from .cases import Case, hand_out, sample
-from .fitting import epochs_of, fit, fit_odds, untrained
+from .fitting import averaged, epochs_of, fit, fit_odds, untrained
 
 _SHORTEST_PAGE = 120  # characters
+_JUDGES = 4
 
 
 @dataclass
@@ -68,7 +69,11 @@ def _fit_judge(studied: Sequence[_Studied], start: Network, effort: float) -> Ne
         by_output[np.arange(len(batch)), outcomes[batch]] -= 1
         return by_output * weights[batch, None]
 
-    return fit(start, (128, 48, 3), EDIT_EVIDENCE, rows, gradient, epochs_of(4, effort))
+    # One wide network learns the lessons by heart sooner than several narrow ones do.
+    seeds, epochs = range(1 if start.weights else _JUDGES), epochs_of(4, effort)
+    return averaged(
+        [fit(start, (48, 24, 3), EDIT_EVIDENCE, rows, gradient, epochs, n) for n in seeds]
+    )
 
 
 def _fit_suspicion(studied: Sequence[_Studied], networks: Networks, effort: float) -> Network:

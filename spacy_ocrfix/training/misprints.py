@@ -21,11 +21,8 @@ _GAP = re.compile("(?<=\\S)　+(?=\\S)")
 _SENTENCE = re.compile("[^。]{6,90}。")
 _RUBBISH = list(UNREADABLE * 4 + "===??#*%&|_■□")  # for a glyph that an engine gave up on
 _FAULTS: list[Kin | str] = [*Kin, Kin.VOICING, "any", "split", "doubled", "swapped", "rubbish"]
-_FAULTS += (
-    ["dropped", "katakana", "glyph", Kin.LOOK_ALIKE] * 2
-    + ["rubbish", "split", "glyph"]
-    + ["kanji"] * 5
-)
+_FAULTS += [Kin.LOOK_ALIKE, Kin.SIZE, Kin.VOICING, "rubbish", "split"]
+_FAULTS += ["dropped", "katakana"] * 2 + ["glyph"] * 3 + ["kanji"] * 4
 _FIELD_FAULTS: list[Kin | str] = [*Kin, "katakana", "split", *["kanji", "glyph"] * 3]
 _LIKE_ENOUGH, _MOST_ALIKE, _COMMON_KANJI = 3.0, 6, 3500
 

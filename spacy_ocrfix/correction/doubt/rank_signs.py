@@ -10,7 +10,7 @@ RANK_SIGNS = [
 
 
 def put_rank_signs(rows: np.ndarray, readings: np.ndarray) -> None:
-    """The rank is -log of the share that score as low. The depth is the way from median to least."""
+    """The rank is -log of the share that score as low. Depth is 0 at the median, 1 at the least."""
     for column in range(2):
         known = (readings[:, column] >= 0).nonzero()[0]
         if len(known):

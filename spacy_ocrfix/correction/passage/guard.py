@@ -55,7 +55,7 @@ class Guard:
         return not self._reshapes_line(edit)
 
     def _reshapes_line(self, edit: Edit) -> bool:
-        """A line that is emptied ends a cue or a paragraph, and one that gains a mark opens a list."""
+        """An emptied line ends a cue or a paragraph, and one that gains a mark opens a list."""
         start, end, _, after, _ = edit
         first = self.text.rfind("\n", max(start - 40, 0), start) + 1
         if start - first > 40:

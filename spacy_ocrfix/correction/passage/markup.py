@@ -150,9 +150,8 @@ class Markup:
         for start, end in indented if self.marked else ():  # or else it is indented prose
             self._add(start, end, "code", APART)
         for pattern in _PATTERNS:
-            if pattern.source.startswith("(?<![`") and not self._backticks_are_code():
-                continue
-            self._match(pattern)
+            if pattern.clue != "`" or self._backticks_are_code():
+                self._match(pattern)
         self._bars(widths)
         for ending in _FILE_NAME.finditer(text):
             if stem := _STEM.search(text, max(ending.start() - 40, 0), ending.start()):
@@ -182,7 +181,7 @@ class Markup:
                     return
                 continue
             self.marked |= pattern.tells
-            for start, end in map(found.span, compiled.groupindex or [0]):
+            for start, end in list(map(found.span, compiled.groupindex)) or [found.span()]:
                 self._add(start, end, pattern.kind, pattern.reading)
 
     def _backticks_are_code(self) -> bool:

@@ -1,7 +1,7 @@
 """A lattice as the searches see it: about a page of characters at a time, read across lines.
 
-White space, markup, ruby and combining marks are left out. A BREAK stands between paragraphs, and the
-last position is a BREAK, or a WILDCARD if the text stops in mid-sentence. Slot 2i is the gap
+White space, markup, ruby and combining marks are left out. A BREAK stands between paragraphs, and
+the last position is a BREAK, or a WILDCARD if the text stops in mid-sentence. Slot 2i is the gap
 before position i, and slot 2i + 1 the position itself.
 """
 
