@@ -15,6 +15,7 @@ import numpy as np
 import srsly
 from spacy.tokens import Doc, Span, Token
 
+from .excerpt import Excerpt
 from .lattice import Lattice
 from .text.edits import Edit, apply_edits, clash, slots_of
 from .text.errors import OcrfixError
@@ -24,6 +25,9 @@ CORRECTOR, RULES, DECISIONS = "corrector", "rules", "decisions"
 # Where two sources speak of one place, the earlier one here wins, whatever the pipeline's order.
 _PRECEDENCE = (DECISIONS, RULES, "fields", "lexicon", "address", CORRECTOR)
 _LATTICE_TAG = "spacy_ocrfix.Lattice"
+# `Span.as_doc` copies our values whole, but moves this key as it does a token's, which tells the
+# new Doc where it began. Its value is the length of the text that our values speak of.
+_ANCHOR = ("._.", "ocrfix.anchor", 0, None)
 
 
 class Alternative(NamedTuple):
@@ -43,6 +47,7 @@ class Shortlist(NamedTuple):
 
 def store(doc: Doc, name: str, value: Any) -> None:
     """Keep a value that msgpack can hold. Lists may come back as tuples."""
+    _fit_to_own_text(doc)
     doc.user_data["ocrfix.version"] = FORMAT_VERSION
     doc.user_data[f"ocrfix.{name}"] = value
 
@@ -54,7 +59,30 @@ def stored(doc: Doc, name: str, default: Any = None) -> Any:
             f"the Doc's annotations have format version {version}, and this release reads "
             f"version {FORMAT_VERSION}: upgrade spacy_ocrfix"
         )
+    if "ocrfix.version" in doc.user_data:
+        _fit_to_own_text(doc)
     return doc.user_data.get(f"ocrfix.{name}", default)
+
+
+def _fit_to_own_text(doc: Doc) -> None:
+    """If the Doc was made from a span, keep only what speaks of that span."""
+    data, last = doc.user_data, doc[-1] if len(doc) else None
+    length = 0 if last is None else last.idx + len(last) + len(last.whitespace_)
+    if data.get(_ANCHOR) == length:
+        return
+    anchors: list[Any] = [key for key in data if isinstance(key, tuple) and key[:2] == _ANCHOR[:2]]
+    start, lattice = -anchors[0][2] if anchors else None, data.get("ocrfix.lattice")
+    if anchors or (lattice is not None and len(lattice.text) != length):
+        names = [key for key in data if isinstance(key, str) and key.startswith("ocrfix.")]
+        whole = {key.removeprefix("ocrfix."): data.pop(key) for key in names}
+        if start is None and lattice is not None and lattice.text.count(doc.text) == 1:
+            start = lattice.text.find(doc.text)  # the first release stored no anchor
+        own = {} if start is None else Excerpt(start, start + length).of(whole)
+        data.update({f"ocrfix.{name}": value for name, value in own.items()})
+        data["ocrfix.version"] = FORMAT_VERSION
+    for key in anchors:
+        del data[key]
+    data[_ANCHOR] = length
 
 
 def lattice_of(doc: Doc) -> Lattice:

@@ -37,11 +37,12 @@ def test_debug_config(name):
 def test_assemble_evaluate_package_and_install(ocrfix, assets, tmp_path):
     spacy("assemble", CONFIGS["forms"], tmp_path / "pipeline")
     ocrfix("convert", assets / "test", "-o", tmp_path / "test.spacy")
-    spacy(
+    printed = spacy(
         "evaluate", tmp_path / "pipeline", tmp_path / "test.spacy", "-o", tmp_path / "scores.json"
     )
     scores = json.loads((tmp_path / "scores.json").read_bytes())
     assert scores["ocr_cer_after"] < scores["ocr_cer_before"]
+    assert re.search(rf"ocr_corrections +\S+ +{100 * scores['ocr_errors_removed']:.2f}", printed)
 
     spacy(
         "package",

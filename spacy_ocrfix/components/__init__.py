@@ -1,4 +1,7 @@
-"""The spaCy factories, one a file. Importing them registers them."""
+"""The spaCy factories, one a file. Importing them registers them.
+
+Their annotations are not postponed, which the config checks of spaCy before 3.8.12 cannot read.
+"""
 
 from . import address, candidates, corrector, detector, fields, lexicon, rewrite, rules
 

@@ -1,7 +1,5 @@
 """`ocrfix_address`: reads addresses against a gazetteer."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from spacy.language import Language
@@ -28,7 +26,7 @@ def make_address(
     gazetteer: str | None,
     scope: str,
     min_confidence: float,
-) -> AddressMatcher:
+) -> "AddressMatcher":
     matcher = AddressMatcher(nlp, name, model)
     matcher.gazetteer, matcher.scope = gazetteer, check_scope(scope)
     matcher.min_confidence = check_probability("min_confidence", min_confidence)

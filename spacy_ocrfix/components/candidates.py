@@ -1,7 +1,5 @@
 """`ocrfix_candidates`: puts the widened lattice on the Doc."""
 
-from __future__ import annotations
-
 from spacy.language import Language
 from spacy.tokens import Doc
 
@@ -12,7 +10,7 @@ from .examining import Examining
 @Language.factory(
     "ocrfix_candidates", assigns=["doc._.ocr_lattice"], default_config={"model": None}
 )
-def make_candidates(nlp: Language, name: str, model: str | None) -> Candidates:
+def make_candidates(nlp: Language, name: str, model: str | None) -> "Candidates":
     return Candidates(nlp, name, model)
 
 

@@ -1,7 +1,5 @@
 """`ocrfix_corrector`: decides on edits, and writes them beside the text."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -17,7 +15,7 @@ from ..extensions import CORRECTOR, lattice_of, set_spans, store
 from ..text.errors import OcrfixError
 from .base import Component, check_probability
 from .examining import Parsing
-from .scorer import truth_of
+from .scorer import truth_of, with_printed_row
 
 MIN_CONFIDENCE = 0.4
 
@@ -59,7 +57,7 @@ def make_corrector(
     sentence_final: bool,
     protect: list[str],
     scorer: Callable | None,
-) -> Corrector:
+) -> "Corrector":
     corrector = Corrector(nlp, name, model, grammar, sentence_final)
     corrector.min_confidence = check_probability("min_confidence", min_confidence)
     if nbest < 1:
@@ -94,6 +92,9 @@ class Corrector(Parsing):
         store(doc, "nbest", [(score, list(map(tuple, edits))) for score, edits in readings])
         store(doc, "bunsetsu", decision.bunsetsu)
         set_spans(doc, "bunsetsu", decision.bunsetsu)
+
+    def score(self, examples: Iterable[Example], **options: Any) -> dict[str, Any]:
+        return with_printed_row(super().score(examples, **options), self.workspace.nlp)
 
     def explain(self, doc: Doc) -> list[Explanation]:
         """Of the edits and offers on a Doc that has been through the pipeline."""

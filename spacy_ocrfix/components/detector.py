@@ -1,7 +1,5 @@
 """`ocrfix_detector`: says where the text was misread, and changes nothing."""
 
-from __future__ import annotations
-
 from spacy.language import Language
 from spacy.tokens import Doc
 
@@ -33,7 +31,7 @@ def make_detector(
     shortlist_threshold: float,
     grammar: str | None,
     sentence_final: bool,
-) -> Detector:
+) -> "Detector":
     if method not in _METHODS:
         raise OcrfixError(f"method must be {' or '.join(_METHODS)}, not {method}")
     detector = Detector(nlp, name, model, grammar, sentence_final)

@@ -1,7 +1,5 @@
 """`ocrfix_fields`: finds and mends form fields by grammar."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from spacy.language import Language
@@ -23,7 +21,7 @@ from .closed import set_matches
 )
 def make_fields(
     nlp: Language, name: str, kinds: list[str], grammars: dict[str, str]
-) -> FieldFinder:
+) -> "FieldFinder":
     if unknown := sorted(set(kinds) - set(SHIPPED_FIELDS)):
         raise OcrfixError(
             f"no field is named {unknown[0]}: choose from {', '.join(SHIPPED_FIELDS)}"

@@ -1,7 +1,5 @@
 """`ocrfix_lexicon`: matches a user's word list, and the document's own confident words."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 import numpy as np
@@ -38,7 +36,7 @@ def make_lexicon(
     scope: str,
     personal: bool,
     min_confidence: float,
-) -> LexiconMatcher:
+) -> "LexiconMatcher":
     matcher = LexiconMatcher(nlp, name, model)
     matcher.path, matcher.scope, matcher.personal = path, check_scope(scope), personal
     matcher.min_confidence = check_probability("min_confidence", min_confidence)

@@ -1,7 +1,5 @@
 """`ocrfix_rewrite`: makes a new Doc of the corrected text, for the components that follow."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -19,7 +17,7 @@ from ..extensions import store, text_of
     requires=["doc._.ocr_edits"],
     retokenizes=True,
 )
-def make_rewrite(nlp: Language, name: str) -> Rewrite:
+def make_rewrite(nlp: Language, name: str) -> "Rewrite":
     return Rewrite(nlp, name)
 
 
@@ -54,13 +52,13 @@ class Rewrite(Pipe):
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         return b""
 
-    def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> Rewrite:
+    def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> "Rewrite":
         return self
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         Path(path).mkdir(parents=True, exist_ok=True)
 
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Rewrite:
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "Rewrite":
         return self
 
 

@@ -1,7 +1,5 @@
 """`ocrfix_rules`: makes the user's own replacements, which outrank every other component."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from spacy.language import Language
@@ -18,7 +16,7 @@ _rulebook = lru_cache(maxsize=4)(Rulebook)
 @Language.factory(
     "ocrfix_rules", assigns=["doc.spans", "doc._.ocr_edits"], default_config={"path": None}
 )
-def make_rules(nlp: Language, name: str, path: str | None) -> Replacer:
+def make_rules(nlp: Language, name: str, path: str | None) -> "Replacer":
     replacer = Replacer(nlp, name, None)
     replacer.path = path
     return replacer
