@@ -19,9 +19,10 @@ _HEADING_WORDS = {"間": "問", "門": "問", "弟": "第", "笫": "第"}
 _FORMS = "".join({*"".join(_SERIES), *"".join(_LOOK_ALIKES.values())})
 _PLACE = re.compile(rf"(?<![^\s(（])[{_FORMS}]")
 # After a line that ends in kanji it may finish a word, as in 期間3年.
+_MISREAD_WORD = f"([{''.join(_HEADING_WORDS)}])"
 _HEADING = re.compile(
-    rf"(?<![一-鿿]\n)^[ \t　]*([{''.join(_HEADING_WORDS)}])(?= ?\d{{1,3}}(?![\d,.{UNITS}])|\d{{1,3}}[章節条問])"
-    rf"|^([{''.join(_HEADING_WORDS)}])(?= ?\d{{1,3}}[ 　][^\d{UNITS}])",
+    rf"(?<![一-鿿]\n)^[ \t　]*{_MISREAD_WORD}(?= ?\d{{1,3}}(?:[章節条問]|(?![\d,.{UNITS}])))"
+    rf"|^{_MISREAD_WORD}(?= ?\d{{1,3}}[ 　][^\d{UNITS}])",
     re.M,
 )
 _MARK = r"(?:\d{1,3}|[A-Za-zａ-ｚＡ-Ｚ]|[ivx]{2,4}|[ァ-ン]|[一二三四五六七八九十]{1,3})"

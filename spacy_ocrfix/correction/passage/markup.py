@@ -146,7 +146,9 @@ class Markup:
         self._text, self._taken = text, bytearray(len(text))
         self.spans: list[Protected] = []
         self.marked = is_markdown
-        widths, indented = self._blocks() if is_markdown or _HAS_BLOCKS.search(text) else ({}, [])
+        widths, indented = dict[tuple[int, int], int](), list[tuple[int, int]]()
+        if is_markdown or _HAS_BLOCKS.search(text):
+            widths, indented = self._blocks()
         for start, end in indented if self.marked else ():  # or else it is indented prose
             self._add(start, end, "code", APART)
         for pattern in _PATTERNS:
