@@ -1,109 +1,75 @@
-"""What each part adds, what the remaining errors are made of, and how good the shortlist is.
+"""What each kind of evidence adds on real scans, and what became of the errors that are left.
 
-    parts.py PAGES [--plot FILE.png]
+    parts.py SCANS
 
-Without the judge, the edits are those on the best path of the beam search or of the parse.
+A kind is taken away by giving its inputs their mean from training, in all four networks. They are
+not trained again, so a part may add less than its row suggests.
 """
 
 from __future__ import annotations
 
 import argparse
-from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
+from real import FORMS, Results, means, read_tracks, resampled
 
-from spacy_ocrfix import Edit, Lattice
+import spacy_ocrfix
 from spacy_ocrfix.components.corrector import MIN_CONFIDENCE
-from spacy_ocrfix.correction.decision import accepted, decide
+from spacy_ocrfix.correction.decision import accepted
 from spacy_ocrfix.correction.doubt import find_doubt
-from spacy_ocrfix.correction.judge.speller import Speller
-from spacy_ocrfix.correction.steps import Study, examine
-from spacy_ocrfix.correction.suspicion import suspect
+from spacy_ocrfix.correction.doubt.grammar_signs import GRAMMAR_SIGNS
+from spacy_ocrfix.correction.passage.guard import Guard
+from spacy_ocrfix.correction.steps import study
 from spacy_ocrfix.correction.toolkit import Toolkit
-from spacy_ocrfix.evaluation import tracks_of
-from spacy_ocrfix.grammar.morphemes import THROUGH
-from spacy_ocrfix.measures import Tally
-from spacy_ocrfix.models.bundle import load_model
-from spacy_ocrfix.text.characters import fold
+from spacy_ocrfix.models.bundle import Model, load_model
+from spacy_ocrfix.models.network import Network
 from spacy_ocrfix.text.constants import NOTHING, WILDCARD
-from spacy_ocrfix.text.edits import apply_edits
 from spacy_ocrfix.training.alignment import align
-from spacy_ocrfix.training.pairs import Pair, read_pairs
+from spacy_ocrfix.training.pairs import Pair
 
-MODEL = load_model()
-FREE, LOOSE, FULL = (
-    Toolkit(MODEL, *grammar)
-    for grammar in (("Text -> <pos!=->*", False), (None, False), (None, True))
-)
-THRESHOLDS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
-Corrector = Callable[[Lattice], list[Edit]]
-
-
-def taking(toolkit: Toolkit, choose: Callable[[Study], np.ndarray]) -> Corrector:
-    def correct(lattice: Lattice) -> list[Edit]:
-        findings = examine(lattice, toolkit)
-        edits = {edit[:2]: edit for edit in findings.tidied}
-        for study in findings.studies:
-            contenders = study.search.contenders
-            speller = Speller(lattice.text, study.passage, MODEL.errors.alphabet)
-            for edit in speller.edits(contenders.arcs, choose(study), contenders.posteriors):
-                edits[edit[:2]] = edit
-        return sorted(edits.values())
-
-    return correct
-
-
-def on_best_parse(study: Study) -> np.ndarray:
-    """Where parses tie, the text stays."""
-    slots = study.search.contenders.arcs[:, 0]
-    return (study.parse.arcs[:, THROUGH] == 0) & (study.parse.keeps[slots, THROUGH] > 0)
-
-
-PARTS: dict[str, Corrector] = {
-    "character model": taking(FULL, lambda j: j.search.contenders.on_best_path),
-    "+ UniDic": taking(FREE, on_best_parse),
-    "+ grammar": taking(LOOSE, on_best_parse),
-    "+ sentence-final constraint": taking(FULL, on_best_parse),
-    "+ judge": lambda lattice: decide(examine(lattice, FULL), MIN_CONFIDENCE).edits,
-    "judge, with UniDic but no grammar": lambda lattice: (
-        decide(examine(lattice, FREE), MIN_CONFIDENCE).edits
-    ),
+EVIDENCE = {
+    "the word list": "split_(word|length|fam|gain)|longest_word|commonest_word|kanji_pair|lone_kanji"
+    "|_run_|(left|right)_pair$|longer_word|breaks_word|(pair|word)_(before|after)|two_holes",
+    "the document as a witness": "elsewhere|echo|_edits|_stays|recurs|in_passage",
+    "the parse": "|".join(map(re.escape, GRAMMAR_SIGNS))
+    + "|parse|analyses|faulted|unknown_word|grammar_fault|morpheme|join_cost|blame",
+    "signs of lost punctuation": "comma|full_stop|_mark$|paragraph_length",
+    "scores by rank": "score_(rank|depth)",
 }
 
 
-def score(pairs: Sequence[Pair], correctors: dict) -> dict:
-    """Errors removed, and the shares of helpful and harmful edits."""
-    tallies: dict = {name: defaultdict(Tally) for name in correctors}
-    for lattice, truth, file in pairs:
-        for name, correct in correctors.items():
-            tallies[name][file.parent].add(
-                truth, lattice.text, apply_edits(lattice.text, correct(lattice))
-            )
-    figures = {}
-    for name, own in tallies.items():
-        edits, *kinds = np.sum([(t.edits, t.helpful, t.harmful) for t in own.values()], axis=0)
-        figures[name] = (
-            np.mean([t.errors_removed for t in own.values()]),
-            *(np.array(kinds) / edits),
-        )
-    return figures
+def blinded(network: Network, pattern: str) -> Network:
+    hidden = np.array([bool(re.search(pattern, name)) for name in network.inputs])
+    weights, biases = [one.copy() for one in network.weights], [b.copy() for b in network.biases]
+    biases[0] += network.typical[hidden] @ weights[0][hidden]
+    weights[0][hidden] = 0
+    for column in (n for n, name in enumerate(network.outputs) if re.search(pattern, name)):
+        weights[-1][:, column] = biases[-1][column] = 0
+    return replace(network, weights=weights, biases=biases)
 
 
-def causes(pairs: Sequence[Pair]) -> Counter[str]:
-    found: Counter[str] = Counter()
+def without(model: Model, pattern: str) -> Model:
+    names = "doubt", "weights", "judge", "suspicion"
+    networks = {name: blinded(getattr(model.networks, name), pattern) for name in names}
+    return replace(model, networks=replace(model.networks, **networks))
+
+
+def causes(toolkit: Toolkit, pairs: Sequence[Pair]) -> Counter[str]:
+    """Of the errors that no rule of tidying mends."""
+    found, errors = Counter[str](), toolkit.model.errors
     for lattice, truth, _ in pairs:
-        passages = examine(lattice, FULL).studies
-        answers = align(
-            [one.passage for one in passages], truth, MODEL.errors.alphabet, MODEL.errors
-        )
-        for study, answer in zip(passages, answers, strict=True):
-            search = study.search
-            made = search.contenders.indexes[accepted(study, MIN_CONFIDENCE)]
-            looked_at = find_doubt(study.passage, MODEL.errors, FULL.networks.doubt).slots
-            crowd = np.convolve(answer.wrong, np.ones(9))[4:-4]
+        reading = toolkit.reader.read(lattice, Guard(lattice))
+        passages = list(reading.passages)
+        answers = align(passages, reading.codes, truth, errors.alphabet, errors)
+        for one, answer in zip(study(passages, toolkit), answers, strict=True):
+            search, crowd = one.search, np.convolve(answer.wrong, np.ones(9))[4:-4]
+            made = search.contenders.indexes[accepted(one, True, MIN_CONFIDENCE)]
+            looked_at = find_doubt(one.passage, errors, toolkit.networks.doubt).slots
             for slot in np.flatnonzero(answer.wrong):
                 first, last = answer.starts[slot : slot + 2]
                 printed = answer.printed[first] if last > first else NOTHING
@@ -121,83 +87,24 @@ def causes(pairs: Sequence[Pair]) -> Counter[str]:
     return found
 
 
-def shortlists(pairs: Sequence[Pair]) -> np.ndarray:
-    """Of substituted characters: the share whose answer is on our list, and on the engine's."""
-    hits = []
-    for lattice, truth, _ in pairs:
-        listed = {
-            start: own
-            for start, end, own in suspect(examine(lattice, FULL), False, 0.1).shortlists
-            if end > start
-        }
-        offsets = [at for at, char in enumerate(lattice.text) for _ in fold(char)]
-        for step in Levenshtein.editops(fold(lattice.text), printed := fold(truth)):
-            if step.tag == "replace":
-                at, char = offsets[step.src_pos], printed[step.dest_pos]
-                segment = lattice.segment(int(np.searchsorted(lattice.spans[:, 1], at, "right")))
-                theirs = [fold(text) for text, _ in segment.candidates]
-                hits.append((char in map(fold, listed.get(at, ())), char in theirs))
-    return np.mean(hits, axis=0)
-
-
-def analyses_removed(pairs: Sequence[Pair]) -> str:
-    rows = []
-    for truth in dict.fromkeys(pair.truth for pair in pairs):
-        for study in examine(Lattice.from_text(truth), FULL).studies:
-            codes = study.passage.codes
-            rows.append(
-                np.hstack([j.parser.parse(codes, beam=(64, 20_000)).totals for j in (LOOSE, FULL)])
-            )
-    fewest, loose, constrained_fewest, constrained = np.concatenate(rows).T
-    same = fewest == constrained_fewest
-    removed = 1 - constrained[same] / loose[same]
-    mean = f"{removed.mean():.1%} of a right sentence's analyses on average"
-    return f"{mean}; {1 - same.mean():.1%} of sentences gain a fault"
-
-
-def plot(curves: dict[str, dict], path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(7, 4.2), layout="constrained")
-    axes = figure.subplots()
-    for track, points in curves.items():
-        removed, _, harmful = 100 * np.array([points[t] for t in THRESHOLDS]).T
-        axes.plot(harmful, removed, marker="o", markersize=3, label=track)
-        for threshold, *place in zip(THRESHOLDS, harmful, removed, strict=True):
-            if threshold in (0.2, MIN_CONFIDENCE, 0.7, 0.95):
-                axes.annotate(
-                    str(threshold), place, (3, -10), textcoords="offset points", fontsize=8
-                )
-    axes.set(
-        xlabel="harmful edits (%)", ylabel="errors removed (%)", title="As min_confidence moves"
-    )
-    axes.set(xlim=0, ylim=0)
-    axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
-    figure.savefig(path, dpi=100)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pages", type=Path)
-    parser.add_argument("--plot", type=Path)
-    arguments = parser.parse_args()
-    pairs, curves = read_pairs(arguments.pages), {}
-    by_threshold = {t: taking(FULL, lambda study, t=t: accepted(study, t)) for t in THRESHOLDS}
-    for track, own in tracks_of(pairs).items():
-        curves[track] = score(own, PARTS | by_threshold)
-        print(track)
-        for name, figures in curves[track].items():
-            print("  {}: {:.1%} removed, {:.1%} helpful, {:.1%} harmful".format(name, *figures))
-        found = causes(own)
+    parser.add_argument("scans", type=Path)
+    tracks, model = read_tracks(parser.parse_args().scans), load_model()
+    variants = {name: without(model, pattern) for name, pattern in EVIDENCE.items()}
+    variants |= {"the model of pre-war text": replace(model, prewar=None), "nothing": model}
+    for name, variant in variants.items():
+        nlp = spacy_ocrfix.load()
+        for _, component in nlp.pipeline:
+            component.ocr_model = variant  # its `folder` is set, so it is not saved
+        results = {track: Results(nlp, pairs) for track, pairs in tracks.items()}
+        print(f"without {name}", *means(results, resampled(tracks)), sep="\n  ", flush=True)
+    for form in FORMS:
+        pairs = [pair for track, own in tracks.items() if track.endswith(form) for pair in own]
+        found = causes(Toolkit(model), pairs)
         print(
-            "  "
-            + ", ".join(f"{cause} {n / found.total():.0%}" for cause, n in sorted(found.items()))
+            form, ", ".join(f"{cause} {n / found.total():.0%}" for cause, n in found.most_common())
         )
-        print("  shortlist {:.1%}, the engine's candidates {:.1%}".format(*shortlists(own)))
-    print("The constraint removes", analyses_removed(pairs))
-    if arguments.plot:
-        plot(curves, arguments.plot)
 
 
 if __name__ == "__main__":

@@ -263,7 +263,9 @@ class Lattice:
                 f"reads version {FORMAT_VERSION}: upgrade spacy_ocrfix"
             )
         try:
-            columns: dict[str, Any] = {n: np.frombuffer(stored[n], kind).copy() for n, kind in _COLUMNS.items()}
+            columns: dict[str, Any] = {
+                n: np.frombuffer(stored[n], kind).copy() for n, kind in _COLUMNS.items()
+            }
             columns["boxes"] = columns["boxes"].reshape(-1, 4)
             columns["spans"] = columns["spans"].reshape(-1, 2)
             proposals = stored["proposals"]

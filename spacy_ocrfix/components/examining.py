@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..correction.steps import Findings
+from ..correction.steps import Findings, batches
 from ..correction.toolkit import Toolkit
 from ..extensions import lattice_of
-from ..text.errors import naming
+from ..text.errors import OcrfixError, naming
 from .base import Component
 from .workspace import Setup
+
+_TOKENS = 2000  # in a batch
 
 
 class Examining(Component):
@@ -24,6 +29,14 @@ class Examining(Component):
 
     def findings(self, doc: Doc) -> Findings:
         return self.workspace.findings(lattice_of(doc), self.guard(doc), self.setup())
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        """Short Docs are examined together. Batches go by tokens, so that long ones come singly."""
+        for docs in batches(stream, lambda doc: max(len(doc), _TOKENS // batch_size), _TOKENS):
+            with suppress(OcrfixError):  # it comes again below, for the Doc that is at fault
+                self.workspace.turn_to(lattices := list(map(lattice_of, docs)))
+                self.workspace.examine_together(lattices, list(map(self.guard, docs)), self.setup())
+            yield from list(super().pipe(docs))
 
 
 class Parsing(Examining):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import threading
-import weakref
+from collections.abc import Sequence
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from spacy.language import Language
 
 from ..correction.passage.guard import Guard
-from ..correction.steps import Findings, examine
+from ..correction.steps import Findings, examine_all
 from ..correction.toolkit import Toolkit
 from ..lattice import Lattice
 from ..models.bundle import Model
@@ -24,7 +25,7 @@ class Setup(NamedTuple):
 
 
 class Workspace:
-    """Each thread has its own toolkits, and the findings on the Doc that it is working on."""
+    """Each thread has its own toolkits, and the findings on the Docs that it is working on."""
 
     def __init__(self, nlp: Language) -> None:
         self.nlp, self._local = nlp, threading.local()
@@ -57,12 +58,29 @@ class Workspace:
     def findings(self, lattice: Lattice, guard: Guard, setup: Setup) -> Findings:
         done = self._done_on(lattice)
         if (guard, setup) not in done:
-            done[guard, setup] = examine(lattice, self.toolkit(setup), guard)
+            self.examine_together([lattice], [guard], setup)
         return done[guard, setup]
 
+    def turn_to(self, lattices: Sequence[Lattice]) -> None:
+        """Keep the work on these, and forget that on all others."""
+        before = getattr(self._local, "done", {})
+        self._local.done = WeakKeyDictionary({one: before.get(one, {}) for one in lattices})
+
+    def examine_together(
+        self, lattices: Sequence[Lattice], guards: Sequence[Guard], setup: Setup
+    ) -> None:
+        """For those that the thread has turned to."""
+        new = {
+            one: guard
+            for one, guard in zip(lattices, guards, strict=True)
+            if (guard, setup) not in self._done_on(one)
+        }
+        for lattice, found in zip(
+            new, examine_all(list(new), self.toolkit(setup), list(new.values())), strict=True
+        ):
+            self._done_on(lattice)[found.guard, setup] = found
+
     def _done_on(self, lattice: Lattice) -> dict[Any, Any]:
-        """It is forgotten when the thread turns to another lattice, or this one is freed."""
-        if getattr(self._local, "lattice", lambda: None)() is not lattice:
-            done = self._local.done = dict[Any, Any]()
-            self._local.lattice = weakref.ref(lattice, lambda _: done.clear())
-        return self._local.done
+        if lattice not in getattr(self._local, "done", ()):
+            self.turn_to([lattice])
+        return self._local.done[lattice]

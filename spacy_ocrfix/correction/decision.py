@@ -52,7 +52,8 @@ def decide(findings: Findings, min_confidence: float) -> Decision:
         }
         # Another value for a number is only ever offered.
         permitted = np.zeros(len(arcs), bool)
-        permitted[[index for index, edit in edits.items() if guard.permits(edit)]] = True
+        sure = (index for index in edits if confidences[index] >= min_confidence)
+        permitted[[index for index in sure if guard.permits(edits[index])]] = True
         made = accepted(study, permitted, min_confidence)
         for index, edit in edits.items():
             (decision.edits if made[index] else decision.offers).append(edit)
@@ -110,8 +111,9 @@ def _bunsetsu(
     """Those of the corrected text, as ranges of the text that was read."""
     codes, offsets = lay_arcs(passage.codes, with_code_points(arcs, alphabet))
     begins = np.zeros(len(passage), bool)
+    as_read = not len(arcs) and len(passage.analysis)
     found = bunsetsu_starts(
-        codes, parser.analyse(codes, passage.is_open) if len(arcs) else passage.analysis
+        codes, passage.analysis if as_read else parser.analyse(codes, passage.is_open)
     )
     begins[(offsets.searchsorted(found, "right") - 1) // 2] = begins[0] = True
     real = passage.codes.nonzero()[0]

@@ -8,14 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.network import sigmoid
 from ..text.characters import JAPANESE, UNREADABLE
-from .doubt import measure_signs
 from .judge import HELPFUL
-from .judge.evidence import position_rows
 from .judge.speller import Speller
 from .steps import Findings, Study
-from .toolkit import Toolkit
 
 _FLAGGED = 0.9  # a convention: such text is surely wrong somewhere, but not character by character
 _RUNAWAY = re.compile(f"([{JAPANESE}]{{2,12}}?)\\1{{4,}}|([ぁ-んァ-ヶ一-鿿])\\2{{7,}}")
@@ -36,7 +32,7 @@ def suspect(findings: Findings, atsumi: bool, threshold: float) -> Suspicions:
     found = Suspicions(np.zeros(len(text), np.float32), [], sorted(flag_repeats(text)))
     for study in findings.studies:
         passage = study.passage
-        scores = study.parse.blame() if atsumi else misread_chances(study, findings.toolkit)
+        scores = study.blame() if atsumi else study.misread_chances(findings.toolkit)
         real = passage.codes > 0
         found.scores[passage.starts[real]] = scores[real]
         speller = Speller(text, passage, findings.toolkit.model.errors.alphabet)
@@ -57,17 +53,6 @@ def suspect(findings: Findings, atsumi: bool, threshold: float) -> Suspicions:
     found.scores[[mark.start() for mark in _UNREADABLE.finditer(text)]] = 1
     found.shortlists.sort()
     return found
-
-
-def misread_chances(study: Study, toolkit: Toolkit) -> np.ndarray:
-    """For each position of the passage."""
-    return sigmoid(toolkit.networks.suspicion(position_evidence(study, toolkit))[:, 0])
-
-
-def position_evidence(study: Study, toolkit: Toolkit) -> np.ndarray:
-    signs = study.signs
-    signs = measure_signs(study.passage, toolkit.model.errors) if signs is None else signs
-    return position_rows(signs, study.doubt_odds, study.search, study.parse, study.verdicts)
 
 
 def flag_repeats(text: str) -> Iterator[tuple[int, int, str]]:

@@ -11,7 +11,6 @@ import numpy as np
 from ..correction.decision import accepted, decide
 from ..correction.judge import HELPFUL
 from ..correction.steps import Study, examine
-from ..correction.suspicion import misread_chances
 from ..correction.toolkit import Toolkit
 from ..lattice import Lattice
 from ..models.bundle import Model
@@ -131,7 +130,7 @@ def _confident_text(study: Study, toolkit: Toolkit) -> str:
     search = study.search
     held = np.zeros((len(search.keeps), 2), np.uint16)
     held[1::2, 0] = np.where(
-        misread_chances(study, toolkit) < _SURE_READING, study.passage.read, UNKNOWN
+        study.misread_chances(toolkit) < _SURE_READING, study.passage.read, UNKNOWN
     )
     held[::2, 0] = np.where(search.keeps[::2] < 0.5, UNKNOWN, NOTHING)
     sure = accepted(study, True, 0.5) & (study.verdicts[:, HELPFUL] >= _SURE_EDIT)

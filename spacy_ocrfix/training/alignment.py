@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from ..correction.passage import Reading
 from ..correction.passage.passage import Passage
 from ..measures import differing_runs
 from ..models.alphabet import Alphabet
@@ -40,14 +39,18 @@ class Answer:
 
 
 def align(
-    reading: Reading, truth: str, alphabet: Alphabet, errors: ErrorModel | None
+    passages: Sequence[Passage],
+    codes: np.ndarray,
+    truth: str,
+    alphabet: Alphabet,
+    errors: ErrorModel | None,
 ) -> list[Answer]:
-    """With an error model, a run of unequal lengths pairs off the characters that look alike."""
-    passages = reading.passages
+    """`codes` are those of the whole Reading. With an error model, a run of unequal lengths pairs
+    off the characters that look alike."""
     if not passages:
         return []
-    offsets = np.flatnonzero(script_table()[reading.codes] < Script.SPACE)
-    ids = np.maximum(alphabet.of_code_points(reading.codes), UNKNOWN)
+    offsets = np.flatnonzero(script_table()[codes] < Script.SPACE)
+    ids = np.maximum(alphabet.of_code_points(codes), UNKNOWN)
     # Each character's position, counted over all passages; -1 for markup, which they leave out.
     starts = np.concatenate([passage.starts for passage in passages])
     real = np.flatnonzero(np.concatenate([passage.codes for passage in passages]))

@@ -29,8 +29,9 @@ def cases_of(lesson: Lesson, toolkit: Toolkit) -> Iterator[Case]:
         toolkit.model.errors,
         toolkit.reader.read(lesson.lattice, Guard(lesson.lattice)),
     )
-    answers = align(reading, lesson.truth, errors.alphabet, errors)
-    return (Case(*both, toolkit) for both in zip(reading.passages, answers, strict=True))
+    passages = list(reading.passages)
+    answers = align(passages, reading.codes, lesson.truth, errors.alphabet, errors)
+    return (Case(*both, toolkit) for both in zip(passages, answers, strict=True))
 
 
 def hand_out(networks: Networks, cases: Sequence[Case]) -> None:

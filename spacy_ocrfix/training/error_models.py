@@ -42,8 +42,9 @@ def tally_pairs(
         reading = Reader(alphabet, language).read(lattice, Guard(lattice))
         named = lattice.engine in engines
         columns = [engines.index(lattice.engine or "")] if named else range(ENGINES)
-        answers = align(reading, truth, alphabet, errors)
-        for passage, answer in zip(reading.passages, answers, strict=True):
+        passages = list(reading.passages)
+        answers = align(passages, reading.codes, truth, alphabet, errors)
+        for passage, answer in zip(passages, answers, strict=True):
             tally.count(passage, answer, columns)
     return tally
 

@@ -10,7 +10,6 @@ import numpy as np
 from ..correction.judge import judge
 from ..correction.judge.evidence import EDIT_EVIDENCE, POSITION_EVIDENCE
 from ..correction.steps import Study, study
-from ..correction.suspicion import position_evidence
 from ..models.bundle import Networks
 from ..models.network import Network, sigmoid, softmax
 from .cases import Case, hand_out, sample
@@ -42,7 +41,7 @@ def train_judging(cases: Sequence[Case], start: Networks, effort: float) -> Netw
 
 
 def _studied(case: Case) -> _Studied:
-    found = study(case.passage, case.toolkit)
+    (found,) = study([case.passage], case.toolkit)
     assert found.evidence is not None
     gains = [case.answer.gain(case.passage, arc) for arc in found.search.contenders.arcs.tolist()]
     lean = replace(found, signs=None, evidence=None)
@@ -80,7 +79,8 @@ def _fit_suspicion(studied: Sequence[_Studied], networks: Networks, effort: floa
     rng, parts = np.random.default_rng(2), []
     for one in studied:
         one.study.verdicts = judge(one.evidence, networks.judge)
-        rows, wrong = position_evidence(one.study, one.case.toolkit), one.case.answer.wrong[1::2]
+        rows, wrong = one.study.position_evidence(one.case.toolkit), one.case.answer.wrong[1::2]
+        assert one.study.doubt_odds is not None
         rates = np.where(wrong, 1, (sigmoid(one.study.doubt_odds[1::2]) * 20).clip(0.05, 1))
         kept, weights = sample(rng, rates)
         parts.append((rows[kept].astype("f2"), wrong[kept, None], weights))

@@ -2,6 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import spacy_ocrfix
 from spacy_ocrfix.components import workspace
+from spacy_ocrfix.correction import steps
 
 
 def results(nlp, texts):
@@ -9,11 +10,33 @@ def results(nlp, texts):
 
 
 def test_the_components_of_a_pipeline_examine_a_doc_once(monkeypatch):
-    nlp, calls, examine = spacy_ocrfix.load(), [], workspace.examine
-    monkeypatch.setattr(workspace, "examine", lambda *given: calls.append(1) or examine(*given))
+    nlp, calls, examine = spacy_ocrfix.load(), [], workspace.examine_all
+    monkeypatch.setattr(
+        workspace, "examine_all", lambda *given: calls.extend(given[0]) or examine(*given)
+    )
     nlp.add_pipe("ocrfix_lexicon")
     assert nlp("この間題を検討する。")._.ocr_corrected == "この問題を検討する。"
-    assert len(calls) == 1
+    assert len(list(nlp.pipe(["法津を守る。"] * 150))) == 150
+    assert len(calls) == 151
+
+
+def test_a_batch_gives_what_one_doc_at_a_time_gives(nlp, assets):
+    texts = [
+        "",
+        *(line for doc in spacy_ocrfix.read(assets / "train", nlp) for line in doc.text.split()),
+    ]
+    assert [(doc._.ocr_edits, doc._.ocr_suspicion) for doc in nlp.pipe(texts)] == results(
+        nlp, texts
+    )
+
+
+def test_a_long_document_keeps_less_and_gives_the_same(nlp, assets, monkeypatch):
+    text = "\n".join(doc.text for doc in spacy_ocrfix.read(assets / "train", nlp))
+    whole = nlp(text)
+    monkeypatch.setattr(steps, "_LONGEST_IN_FULL", 100)
+    slim = nlp(text)
+    assert (slim._.ocr_edits, slim._.ocr_suspicion) == (whole._.ocr_edits, whole._.ocr_suspicion)
+    assert list(map(str, slim.spans["bunsetsu"])) == list(map(str, whole.spans["bunsetsu"]))
 
 
 def test_threads_do_not_disturb_each_other(nlp, assets):

@@ -90,7 +90,7 @@ def test_the_parse_finds_the_word_that_a_contender_completes(toolkit):
 
 
 def test_the_judge_reads_its_evidence_by_name(toolkit):
-    found = study(passage_of(toolkit), toolkit)
+    (found,) = study([passage_of(toolkit)], toolkit)
     row = found.evidence[found.search.contenders.posteriors.argmax()][None]
     for sign, verdict in ((1, HELPFUL), (-1, HARMFUL)):
         network = Network([sign * np.array([[1, 0, -1]], "f")], [np.zeros(3, "f")], ["ngram_gain"])

@@ -43,7 +43,7 @@ class Reading:
 
     tidied: list[Edit]
     codes: np.ndarray  # the tidied text's code points, at the offsets of the text as read
-    passages: list[Passage]
+    passages: Iterator[Passage]  # made as they are asked for
 
 
 @dataclass
@@ -70,7 +70,7 @@ class Reader:
         prose, cuts = _without_markup(codes, guard)
         settled[guard.protected] = settled[labels.offsets] = LOCKED
         cuts[labels.offsets] = True
-        return Reading(tidied, codes, list(self._passages(lattice, prose, settled, cuts)))
+        return Reading(tidied, codes, self._passages(lattice, prose, settled, cuts))
 
     def _passages(
         self, lattice: Lattice, codes: np.ndarray, settled: np.ndarray, cuts: np.ndarray

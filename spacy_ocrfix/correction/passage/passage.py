@@ -7,7 +7,8 @@ before position i, and slot 2i + 1 the position itself.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from ...text.constants import WILDCARD
 from .era import Era
 from .style import HouseStyle
 from .witness import Witness
+
+_NOTHING: Any = np.zeros(0)
 
 
 @dataclass
@@ -66,6 +69,13 @@ class Passage:
     @property
     def starts(self) -> np.ndarray:
         return self.ranges[1::2, 0]
+
+    def slimmed(self) -> Passage:
+        """With only what is needed once it has been judged."""
+        bulky = (
+            "choice_starts choice_ids choice_probabilities brackets analysis lines fills readings"
+        )
+        return replace(self, **dict.fromkeys(bulky.split(), _NOTHING))
 
     def offsets(self, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The arcs' starts and ends in the text."""
