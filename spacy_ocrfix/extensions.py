@@ -66,7 +66,8 @@ def stored(doc: Doc, name: str, default: Any = None) -> Any:
 
 def _fit_to_own_text(doc: Doc) -> None:
     """If the Doc was made from a span, keep only what speaks of that span."""
-    data, last = doc.user_data, doc[-1] if len(doc) else None
+    data: dict[Any, Any] = doc.user_data
+    last = doc[-1] if len(doc) else None
     length = 0 if last is None else last.idx + len(last) + len(last.whitespace_)
     if data.get(_ANCHOR) == length:
         return

@@ -14,7 +14,7 @@ from spacy.util import load_config, load_model_from_config
 
 from . import components  # noqa: F401  (they register themselves)
 from .extensions import store
-from .formats import read_lattices
+from .formats.batches import read_file
 from .formats.walk import input_files
 from .lattice import Lattice
 from .text.errors import OcrfixError
@@ -75,7 +75,7 @@ def read(
     The Docs carry their lattices and have not been through the pipeline: give them to `nlp.pipe`.
     """
     for file, _ in input_files([Path(path)]):
-        for lattice in read_lattices(file, format, encoding, column, each):
+        for lattice in read_file(file, format=format, encoding=encoding, column=column, each=each):
             yield make_doc(nlp, lattice)
 
 

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import os
+import stat
 import sys
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from datetime import timedelta
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, suppress
 from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from ..formats import check_format
 from ..formats.plain import check_unit
@@ -26,8 +23,9 @@ from ..runs.job import Job
 from ..runs.run import Run
 from ..runs.workers import FORKS, dask_workers, local_workers
 from ..text.errors import OcrfixError
-from . import options
+from . import options, progress
 
+_LEAST_BATCH_BYTES = 1024
 _ONLY_WITH = {
     "keep_encoding": ["same"],
     "address_columns": ["same"],
@@ -103,7 +101,7 @@ def correct(
     workbook = to == "same" and any(file.suffix.lower() == ".xlsx" for file in files)
     if not output and (to in ("docbin", "pdf") or workbook) and sys.stdout.isatty():
         raise OcrfixError(f"--to {to} is binary: redirect it, or name a folder with -o")
-    jobs = max(min(jobs, len(files)), 1)
+    jobs = max(min(jobs, _useful_workers(files)), 1)
     decided = Decisions.of_file(decisions) if decisions else None
     nlp = options.pipeline(config, lexicon, min_confidence, protect, rules)
     if address_columns and not options.names_of(nlp, "ocrfix_address"):
@@ -111,10 +109,12 @@ def correct(
     job = Job.of(nlp, to, bool(scheduler) or (jobs > 1 and not FORKS), decided)
     with ExitStack() as stack:
         workers = stack.enter_context(
-            dask_workers(job, scheduler) if scheduler else local_workers(job, jobs)
+            dask_workers(job, scheduler, options.complain)
+            if scheduler
+            else local_workers(job, jobs)
         )
-        on_file = stack.enter_context(_progress(files, shown=bool(output)))
-        run = Run(job, workers, asked, on_file, clashes)
+        meter = stack.enter_context(progress.meter(files, bool(output) or _prints_to_file()))
+        run = Run(job, workers, asked, meter, clashes)
         if output:
             run.into(stack.enter_context(open_folder(output)), files, names)
         else:
@@ -125,11 +125,12 @@ def correct(
         )
     for line in run.summary.lines() if output else run.summary.pdf_lines():
         options.say(line)
-    if decided and not run.failed and (unused := decided.unused(run.summary.decided)):
+    failed = bool(run.failed or run.summary.bad_records)
+    if decided and not failed and (unused := decided.unused(run.summary.decided)):
         if not run.summary.decided:
             raise OcrfixError(unused)
         options.warn(unused)
-    raise typer.Exit(int(run.failed > 0))
+    raise typer.Exit(int(failed))
 
 
 def _check(to: str, asked: Mapping[str, Any]) -> None:
@@ -157,35 +158,14 @@ def _print(run: Run, files: Sequence[Path], to: str) -> None:
         sys.stdout.buffer.flush()
 
 
-def _size(file: Path) -> int:
+def _prints_to_file() -> bool:
     with suppress(OSError):
-        return file.stat().st_size + 1
-    return 1
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    return False
 
 
-@contextmanager
-def _progress(files: Sequence[Path], shown: bool) -> Iterator[Callable[[Path, list[str]], None]]:
-    """A bar on a terminal; in a log, a line every half minute."""
-    console, done, logged = Console(stderr=True), 0, time.monotonic()
-    columns = (
-        TextColumn("{task.description}"),
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeRemainingColumn(),
-    )
-    with Progress(
-        *columns, console=console, transient=True, disable=not (shown and console.is_terminal)
-    ) as bar:
-        task = bar.add_task("", total=sum(map(_size, files)) if shown else None)
-
-        def on_file(file: Path, messages: list[str]) -> None:
-            nonlocal done, logged
-            done += 1
-            for message in messages:
-                options.complain(message)
-            bar.update(task, advance=_size(file), description=f"{done:,} of {len(files):,} files")
-            if shown and bar.disable and time.monotonic() > logged + 30:
-                logged, left = time.monotonic(), timedelta(seconds=bar.tasks[0].time_remaining or 0)
-                options.say(f"{bar.tasks[0].description}, {left} left")
-
-        yield on_file
+def _useful_workers(files: Sequence[Path]) -> int:
+    """No more than there can be files and batches."""
+    if not all(map(os.path.isfile, files)):
+        return sys.maxsize
+    return sum(1 + progress.size_of(file) // _LEAST_BATCH_BYTES for file in files)

@@ -51,9 +51,13 @@ PipelineFolder = Annotated[
 ]
 
 
+def printable(message: str) -> str:
+    """Names and text come from users' files, and must not drive the terminal."""
+    return re.sub("[\x00-\x1f\x7f-\x9f]", "\ufffd", message)
+
+
 def say(message: str) -> None:
-    """To standard error. Names and text come from users' files, and must not drive the terminal."""
-    print(re.sub("[\x00-\x1f\x7f-\x9f]", "\ufffd", message), file=sys.stderr, flush=True)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 def complain(message: str) -> None:

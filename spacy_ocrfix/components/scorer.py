@@ -38,7 +38,7 @@ def score_characters(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
     for example in examples:
         doc = example.predicted
         tally.add(truth_of(example), doc._.ocr_original, doc._.ocr_corrected)
-    precision, recall = tally.helpful / max(tally.edits, 1), max(tally.errors_removed, 0)
+    precision, recall = tally.helpful / max(tally.edits, 1), max(tally.errors_removed or 0, 0)
     both = 2 * precision * recall / (precision + recall or 1)
     return {
         _AS_SPANS: {"ocr_corrections": {"p": precision, "r": recall, "f": both}},

@@ -35,6 +35,7 @@ from . import (
     xlsx,
     yomitoku,
 )
+from .compression import unpacked_name
 from .faults import cause_of
 from .page import Page
 from .source import MAX_LINE_CHARACTERS, Source
@@ -139,19 +140,20 @@ def read_source(source: Source) -> Iterator[Lattice]:
         if not source.content and name != "text":
             return
         engine_file, empty = formats()[name].from_engine, name != "text"
+        empty &= source.batch is None or source.batch.is_whole_file
+        stem = unpacked_name(Path(source.name)).stem
         texts: list[str] = []
         plain.check_unit(source.each)
         if source.each != "file" and name != "text" and not has_pages(name):
             source.warn(f"--each {source.each} does not apply to {name}, which was read as usual")
         paged, earlier = has_pages(name) or (name, source.each) == ("text", "page"), ""
-        for number, item in enumerate(formats()[name].read(source), 1):
+        for number, item in enumerate(formats()[name].read(source), source.first_number):
             lattice = item.lattice() if isinstance(item, Page) else item
             if len(lattice.text) > MAX_LINE_CHARACTERS and (
                 long := _LONG_LINE.search(lattice.text)
             ):
                 line = lattice.text.count("\n", 0, long.start()) + 1
                 raise OcrfixError(f"line {line}: longer than {MAX_LINE_CHARACTERS:,} characters")
-            stem = Path(source.name).stem
             lattice.meta.setdefault("id", stem if number == 1 else f"{stem}#{number}")
             lattice.meta.setdefault("source", source.name)
             empty = empty and not lattice.text.strip()

@@ -25,10 +25,14 @@ def chosen_cells(rows: Rows, wanted: Sequence[str]) -> Iterator[Chosen]:
     """Row by row, the cells of the wanted columns, or else of `text` or of the only one."""
     if not any(map(any, rows[:HEADER_ROWS])):
         return
-    top, columns = _header(rows[:HEADER_ROWS], wanted)
+    yield from cells_below(rows, *find_header(rows[:HEADER_ROWS], wanted))
+
+
+def cells_below(rows: Rows, top: int, columns: Sequence[int], first: int = 1) -> Iterator[Chosen]:
+    """`top` is the header's row, and `first` the number of the row after it."""
     key = _named(rows[top], "id")
     for number, row in enumerate(rows[top + 1 :], 1):
-        name = (key is not None and _cell(row, key)) or str(number)
+        name = (key is not None and _cell(row, key)) or str(number + first - 1)
         for column in columns:
             meta = {"id": name}
             if len(columns) > 1:
@@ -49,7 +53,7 @@ def _named(row: Sequence[str], name: str) -> int | None:
     return next((n for n, own in enumerate(names) if own.lower() == name.lower()), None)
 
 
-def _header(rows: Rows, wanted: Sequence[str]) -> tuple[int, list[int]]:
+def find_header(rows: Rows, wanted: Sequence[str]) -> tuple[int, list[int]]:
     """The header's row and the wanted columns. A title fills few of the table's columns."""
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = sorted(count for count in filled if count)[sum(map(bool, filled)) // 2 :] or [0]

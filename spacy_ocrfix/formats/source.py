@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import re
-import sys
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lxml import etree
 
 from ..text.decoding import decode
 from ..text.errors import OcrfixError
+from .compression import Input, open_input, unpacked_name
 from .faults import cause_of
 
-MAX_FILE_BYTES = 2**30
+MAX_FILE_BYTES = 2**30  # unpacked; in a file of records, for each
 MAX_LINE_CHARACTERS = 4_000_000
 MAX_CANDIDATES = 1_000
 MAX_NESTING = 256  # libxml2's own limit, to which JSON is held too
@@ -32,9 +32,35 @@ _VALUE = re.compile(r"\S")
 _TOO_DEEP = f"nested more than {MAX_NESTING} deep"
 
 
+class Record(NamedTuple):
+    line: int
+    number: int  # among the records of its file, from 1
+    size: int  # in bytes; 0 if it was over the limit, and is left out
+    counts: bool  # a blank line or a header takes no number
+
+
+class Heading(NamedTuple):
+    """What the start of a table says of all its batches."""
+
+    delimiter: str
+    lines: int  # up to the end of the header
+    titles: list[str]
+    columns: list[int]  # to correct
+    width: int
+
+
+class Batch(NamedTuple):
+    """Where some records stand in their file."""
+
+    records: list[Record]
+    heading: Heading | None
+    position: int  # how much of the stored file had been read
+    is_whole_file: bool
+
+
 @dataclass
 class Source:
-    """What a reader is given."""
+    """What a reader is given: a file, or a batch of its records."""
 
     name: str
     content: bytes
@@ -47,20 +73,14 @@ class Source:
     drop_ruby: bool = False
     address_columns: bool = False
     warnings: list[str] = field(default_factory=list)
+    batch: Batch | None = None
 
     @classmethod
     def of_file(cls, path: Path, *options: Any, **named: Any) -> Source:
         """`-` is standard input. The options are the fields from `format` on."""
-        try:
-            with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
-                regular = str(path) != "-" and path.is_file()
-                too_large = regular and path.stat().st_size > MAX_FILE_BYTES
-                content = b"" if too_large else file.read(-1 if regular else MAX_FILE_BYTES + 1)
-        except OSError as error:
-            raise OcrfixError(f"{path}: {error.strerror}") from None
-        if too_large or len(content) > MAX_FILE_BYTES:
-            raise OcrfixError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20:,} MiB")
-        return cls(os.fsencode(path).decode("utf-8", "replace"), content, *options, **named)
+        with open_input(path) as (stream, stored):
+            content = read_whole(path, stream, packed=stream is not stored)
+        return cls(name_of(path), content, *options, **named)
 
     def warn(self, message: str) -> None:
         """Of something that the user should look at, though the file was read."""
@@ -73,7 +93,15 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return Path(self.name).suffix.lower()
+        return unpacked_name(Path(self.name)).suffix.lower()
+
+    @property
+    def opens_file(self) -> bool:
+        return self.batch is None or self.batch.records[0].line == 1
+
+    @property
+    def first_number(self) -> int:
+        return self.batch.records[0].number if self.batch else 1
 
     @cached_property
     def text(self) -> str:
@@ -122,6 +150,25 @@ class Source:
             yield from value if isinstance(value, list) else [value]
 
 
+def name_of(path: Path) -> str:
+    return os.fsencode(path).decode("utf-8", "replace")
+
+
+def too_large() -> str:
+    return f"larger than the limit of {MAX_FILE_BYTES >> 20:,} MiB"
+
+
+def read_whole(path: Path, stream: Input, packed: bool) -> bytes:
+    size = path.stat().st_size if not packed and str(path) != "-" else 0
+    if size <= MAX_FILE_BYTES:
+        content = io.BytesIO()
+        while content.tell() <= MAX_FILE_BYTES and (more := stream.read(2**20)):
+            content.write(more)
+        if content.tell() <= MAX_FILE_BYTES:
+            return content.getvalue()
+    raise OcrfixError(f"{path}: {'unpacked, it is ' * packed}{too_large()}")
+
+
 def parse_xml(text: str) -> Any:
     """The root element. No DTD is loaded, and entities that it declares are refused."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
@@ -148,7 +195,8 @@ def parse_json(text: str, start: int = 0) -> tuple[Any, int]:
     try:
         return json.JSONDecoder(parse_constant=refuse).raw_decode(text, start)
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
+        found = json.JSONDecodeError("", text, min(error.pos, len(text.rstrip())))
+        place = f"line {found.lineno}, column {found.colno}"
         if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
             cause = "the file ends too soon"
         else:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from . import TRUTH_SUFFIX, image
+from .compression import unpacked_name
 
 
 def input_files(
@@ -34,7 +35,9 @@ def _walk(folder: Path, seen: set[str], only_scans: bool) -> Iterator[Path]:
         yield folder  # reading it will name the cause
         return
     entries = [folder / name for name in names if not name.endswith(TRUTH_SUFFIX)]
-    already_read = {entry.stem for entry in entries if not _is_scan(entry) and not entry.is_dir()}
+    already_read = {
+        unpacked_name(one).stem for one in entries if not _is_scan(one) and not one.is_dir()
+    }
     for entry in entries:
         if entry.is_dir():
             if os.path.realpath(entry) not in seen:

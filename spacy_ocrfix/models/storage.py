@@ -20,6 +20,9 @@ import numpy as np
 
 from ..text.errors import OcrfixError
 
+# Windows can neither delete nor replace a mapped file, so there only the shipped ones are mapped.
+MAPPING_LOCKS = os.name == "nt"
+_PACKAGE = Path(__file__).resolve().parents[1]
 _MARK = b"OCRFIX\r\n"
 _PREFIX = struct.Struct("<8sII")
 _ALIGNMENT = 64
@@ -69,7 +72,8 @@ def load_arrays(
     """The read-only arrays, and the metadata with the file's version, which may be an older one."""
     try:
         with path.open("rb") as file:
-            mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            held = MAPPING_LOCKS and not path.resolve().is_relative_to(_PACKAGE)
+            mapped = file.read() if held else mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         mark, length, checksum = _PREFIX.unpack_from(mapped)
     except OSError as error:
         raise OcrfixError(f"{path}: {error.strerror}: {_REMEDY}") from None

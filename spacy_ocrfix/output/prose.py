@@ -33,6 +33,11 @@ def part(source: Source, docs: Iterator[Doc]) -> bytes:
     return b"".join((text if text.endswith("\n") else text + "\n").encode() for text in texts)
 
 
+def left_blank(source: Source) -> bytes:
+    """In place of a bad line, so that the output still lines up with the input."""
+    return b"\n" if source.format == "text" else b""
+
+
 def prose_of(doc: Doc, source: Source) -> str:
     text, lattice = doc._.ocr_corrected, doc._.ocr_lattice
     if not (source.join_lines or source.drop_ruby):

@@ -28,6 +28,13 @@ _XML = {"hocr": hocr.pages, "alto": alto.pages, "page": pagexml.pages, "ndlocr":
 _SETTLE = {"alto": alto_writing.settle, "page": pagexml.settle}
 
 
+def unchanged(source: Source) -> bytes:
+    """A bad record, so that the output does not lose it."""
+    if source.keep_encoding or source.encoding in (None, "utf-8"):
+        return source.content
+    return source.content.decode(source.encoding, "replace").encode()
+
+
 def part(source: Source, docs: Iterator[Doc]) -> bytes:
     edits, added = [], []
     for doc in docs:
@@ -43,7 +50,7 @@ def part(source: Source, docs: Iterator[Doc]) -> bytes:
     if name in _XML:
         return xml.write_back(source, _XML[name](source), edits, _SETTLE.get(name))
     if name == "csv":
-        new = table.NewColumns(address_columns.TITLES, added) if added else None
+        new = table.NewColumns(address_columns.TITLES, added) if source.address_columns else None
         return table.write_back(source, edits, new)
     if name == "xlsx":
         return xlsx.write_back(source, edits)

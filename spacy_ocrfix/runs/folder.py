@@ -8,11 +8,13 @@ import shutil
 import sqlite3
 import uuid
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
-from ..formats.source import Source
+from ..formats.compression import unpacked_name
+from ..formats.source import Batch, Source, name_of
 from ..text.errors import OcrfixError
 from .summary import Summary
 
@@ -26,10 +28,11 @@ def output_names(
 
     Inputs that differ only in their suffix keep it. No output may be an input.
     """
-    names = [below.with_suffix(suffix) if suffix else below for _, below in inputs]
+    names = [unpacked_name(below) for _, below in inputs]
+    names = [name.with_suffix(suffix) if suffix else name for name in names]
     uses = Counter(names)
     names = [
-        name if uses[name] == 1 else below.with_name(below.name + (suffix or ""))
+        name if uses[name] == 1 or not suffix else below.with_name(below.name + suffix)
         for name, (_, below) in zip(names, inputs, strict=True)
     ]
     owners: dict[Path, Path] = {}
@@ -50,11 +53,19 @@ def output_names(
     return names, clashes
 
 
-def stamp_of(source: Source, fingerprint: str) -> str:
-    options = fingerprint, source.name, source.format, source.encoding, source.columns
+def stamp_of(file: Path, options: Mapping[str, Any], fingerprint: str) -> str:
+    """What cannot be read twice, as a pipe, gets a stamp that nothing else has."""
+    source = Source(name_of(file), b"", **options)
+    reading = fingerprint, source.name, source.format, source.encoding, source.columns
     shape = source.each, source.join_lines, source.drop_ruby, source.address_columns
-    asked = repr((*options, source.keep_encoding, *shape))
-    return hashlib.sha256(asked.encode() + source.content).hexdigest()
+    digest = hashlib.sha256(repr((*reading, source.keep_encoding, *shape)).encode())
+    with suppress(OSError):  # reading it will name the cause
+        if str(file) != "-" and file.is_file():
+            with file.open("rb") as stream:
+                while block := stream.read(2**20):
+                    digest.update(block)
+            return digest.hexdigest()
+    return uuid.uuid4().hex
 
 
 class OutputFolder:
@@ -69,21 +80,84 @@ class OutputFolder:
         whole = row and path.is_file() and path.stat().st_size == row[0]
         return Summary.from_json(row[1]) if whole else None
 
-    def write(self, name: Path, stamp: str, chunks: Iterable[bytes], summary: Summary) -> None:
-        path, draft, key = self._folder / name, self._drafts / uuid.uuid4().hex, os.fsencode(name)
+    def draft(self, name: Path, stamp: str) -> Draft:
+        return Draft(self._journal, self._drafts, self._folder / name, os.fsencode(name), stamp)
+
+
+class Draft:
+    """An output in the making. The parts of a file of many batches outlast a killed run."""
+
+    def __init__(
+        self, journal: sqlite3.Connection, drafts: Path, path: Path, key: bytes, stamp: str
+    ) -> None:
+        self._journal, self._drafts, self._path = journal, drafts, path
+        self._key, self._stamp = key, stamp
+        self._kept = drafts.with_name("unfinished") / hashlib.sha256(key).hexdigest()[:32]
+        self._only_part = b""
+        query = "select max(last_line), sum(size) from batches where name = ? and stamp = ?"
+        self.last_line, self._size = journal.execute(query, (key, stamp)).fetchone()
+        if self._size is None or not self._kept.exists() or self._kept.stat().st_size < self._size:
+            self._forget()
+
+    def _forget(self) -> None:
+        self._journal.execute("delete from batches where name = ?", (self._key,))
+        self._kept.unlink(missing_ok=True)
+        self.last_line = self._size = 0
+
+    def _rows(self) -> Iterator[tuple[int, str]]:
+        query = "select size, summary from batches where name = ? order by last_line"
+        return self._journal.execute(query, (self._key,))
+
+    def summaries(self) -> Iterator[Summary]:
+        """Of the batches that are done."""
+        return (Summary.from_json(summary) for _, summary in self._rows())
+
+    def add(self, part: bytes, summary: Summary, batch: Batch | None) -> None:
+        if batch is None or batch.is_whole_file:
+            self._only_part = part
+            return
+        with self._writing():
+            self._kept.parent.mkdir(exist_ok=True)
+            with self._kept.open("ab") as file:
+                file.truncate(self._size)  # a killed run may have written more than it noted
+                file.write(part)
+                file.flush()
+                os.fsync(file.fileno())
+        self.last_line, self._size = batch.records[-1].line, self._size + len(part)
+        row = self._key, self._stamp, self.last_line, len(part), summary.to_json()
+        self._journal.execute("insert into batches values (?, ?, ?, ?, ?)", row)
+
+    def finish(self, join: Callable[[Iterable[bytes]], Iterable[bytes]], summary: Summary) -> None:
+        as_kept = self.last_line and join is iter
+        whole = self._kept if as_kept else self._drafts / uuid.uuid4().hex
         try:
-            with draft.open("wb") as file:
-                file.writelines(chunks)
-                size = file.tell()
-            path.parent.mkdir(parents=True, exist_ok=True)
-            self._journal.execute("delete from outputs where name = ?", (key,))
-            os.replace(draft, path)
-        except OSError as error:
-            raise OcrfixError(f"{path}: {error.strerror}") from None
+            with self._writing():
+                if not as_kept:
+                    with whole.open("wb") as file:
+                        file.writelines(join(filter(None, self._parts())))
+                size = whole.stat().st_size
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                self._journal.execute("delete from outputs where name = ?", (self._key,))
+                os.replace(whole, self._path)
         finally:
-            draft.unlink(missing_ok=True)
-        row = key, stamp, size, summary.to_json()
+            if not as_kept:
+                whole.unlink(missing_ok=True)
+        row = self._key, self._stamp, size, summary.to_json()
         self._journal.execute("insert into outputs values (?, ?, ?, ?)", row)
+        self._forget()
+
+    def _parts(self) -> Iterator[bytes]:
+        yield self._only_part
+        if self.last_line:
+            with self._kept.open("rb") as file:
+                yield from (file.read(size) for size, _ in self._rows())
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise OcrfixError(f"{self._path}: {error.strerror}") from None
 
 
 @contextmanager
@@ -100,6 +174,8 @@ def open_folder(folder: Path) -> Iterator[OutputFolder]:
                 "pragma locking_mode = exclusive; pragma journal_mode = wal;"
                 "pragma synchronous = normal; begin exclusive;"
                 "create table if not exists outputs (name primary key, stamp, size, summary);"
+                "create table if not exists batches"
+                "(name, stamp, last_line, size, summary, primary key (name, last_line));"
                 "commit"
             )
             shutil.rmtree(drafts)  # what a killed run left

@@ -1,4 +1,4 @@
-"""The work on one input, in a form that can be sent to any worker."""
+"""The work on one file or batch, in a form that can be sent to any worker."""
 
 from __future__ import annotations
 
@@ -16,9 +16,10 @@ from thinc.api import Config
 from .. import __version__
 from ..components.base import Component
 from ..formats import format_of, has_pages, read_source
+from ..formats.batches import halves_of, lattices_of, placed
 from ..formats.faults import cause_of
 from ..formats.source import Source
-from ..output import WRITERS
+from ..output import WRITERS, merged
 from ..pipeline import MAX_LENGTH, make_doc
 from ..text.errors import OcrfixError
 from .decisions import Decisions
@@ -31,7 +32,7 @@ _pipelines: dict[str, Language] = {}  # of this process, by fingerprint
 class Outcome(NamedTuple):
     part: bytes
     summary: Summary
-    error: str | None = None
+    error: str | None = None  # which costs the whole file
 
 
 @dataclass
@@ -73,15 +74,31 @@ class Job:
         return _pipelines[self.fingerprint]
 
     def run(self, source: Source) -> Outcome:
+        """A batch that fails is halved until its bad records stand alone."""
+        outcome = self._attempt(source)
+        if outcome.error is None or source.batch is None:
+            return outcome
+        if not (halves := halves_of(source)):
+            summary = Summary(errors=[placed(source, outcome.error)], bad_records=1)
+            return Outcome(WRITERS[self.writer].for_bad_record(source), summary)
+        outcomes, summary = list(map(self.run, halves)), Summary()
+        for half in outcomes:
+            summary.add(half.summary)
+            summary.warnings += [
+                one for one in half.summary.warnings if one not in summary.warnings
+            ]
+        return Outcome(merged(self.writer, [half.part for half in outcomes]), summary)
+
+    def _attempt(self, source: Source) -> Outcome:
         nlp, summary = self._pipeline(), Summary()
 
         def docs() -> Iterator[Doc]:
-            for lattice in read_source(source):
-                doc = nlp(make_doc(nlp, lattice))
+            lattices = lattices_of(source) if source.batch else read_source(source)
+            for doc in nlp.pipe(make_doc(nlp, lattice) for lattice in lattices):
                 if self.decisions:
                     summary.decided += self.decisions.apply(doc)
                 summary.count(doc)
-                _warn_of_list(nlp, source, lattice.text)
+                _warn_of_list(nlp, source, doc._.ocr_lattice.text)
                 yield doc
 
         try:

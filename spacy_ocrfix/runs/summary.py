@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 
 from ..extensions import suspicion_array
 
-_SHOWN, _MOST_CONFUSIONS = 5, 50_000
+_SHOWN, _MOST_CONFUSIONS, _MOST_ERRORS = 5, 50_000, 1_000
 _SHORTEST_PAGE = 20  # characters; the rate of anything shorter is mostly chance
 _READ_AS = {
     "text": "gave their own text",
@@ -29,6 +29,8 @@ class Summary:
     pdf_pages: Counter[str] = field(default_factory=Counter)  # by how they were read
     warnings: list[str] = field(default_factory=list)  # of one input; a run only counts them
     warned: int = 0
+    errors: list[str] = field(default_factory=list)  # of the first bad records
+    bad_records: int = 0
     decided: int = 0  # documents to which a reader's decisions were applied
 
     def count(self, doc: Doc) -> None:
@@ -52,7 +54,8 @@ class Summary:
         self.edits += other.edits
         self.decided += other.decided
         self.pdf_pages.update(other.pdf_pages)
-        self.warned += len(other.warnings)
+        self.bad_records += other.bad_records
+        self.errors += other.errors[: _MOST_ERRORS - len(self.errors)]
         self.confusions.update(other.confusions)
         if len(self.confusions) > _MOST_CONFUSIONS:
             self.confusions = Counter(dict(self.confusions.most_common(_MOST_CONFUSIONS // 2)))
@@ -80,6 +83,8 @@ class Summary:
             f"{self.documents:,} documents, {self.characters:,} characters, {self.edits:,} edits"
         ]
         lines += self.pdf_lines()
+        if self.bad_records:
+            lines.append(f"Bad records: {self.bad_records:,}")
         if self.warned:
             lines.append(f"Warnings: {self.warned:,}")
         if self.confusions:

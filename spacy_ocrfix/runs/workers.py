@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import gc
 import logging
 import multiprocessing
@@ -10,12 +11,11 @@ import pickle
 import signal
 import sys
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from ..formats.source import Source
@@ -24,7 +24,9 @@ from .job import Job, Outcome
 from .summary import Summary
 
 FORKS = sys.platform == "linux"  # forked workers share the tables that were built before them
-_AHEAD = 8  # inputs in flight for each worker
+_AHEAD = 8  # files or batches in flight for each worker
+_MOST_ON_WINDOWS = 61  # it cannot wait for more at once
+_PATIENCE = 5  # seconds between looks at whether a cluster has workers
 _job: Job
 
 
@@ -39,6 +41,7 @@ def local_workers(job: Job, count: int) -> Iterator[Workers]:
     if count == 1:
         yield Workers(lambda source: lambda: job.run(source), 1)
         return
+    count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
     context = multiprocessing.get_context("fork" if FORKS else "spawn")
     pool = ProcessPoolExecutor(count, context, initializer=_begin, initargs=(job,))
     try:
@@ -60,13 +63,13 @@ def _begin(job: Job) -> None:
     global _job
     _job = job
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
-def _end_with_parent(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():  # on Windows its id outlives it
+        parent.join()
+        os._exit(1)
 
 
 def _run(source: Source) -> Outcome:
@@ -74,7 +77,7 @@ def _run(source: Source) -> Outcome:
 
 
 @contextmanager
-def dask_workers(job: Job, address: str) -> Iterator[Workers]:
+def dask_workers(job: Job, address: str, tell: Callable[[str], None]) -> Iterator[Workers]:
     """Inputs go out and results come back through the scheduler, so no disk need be shared."""
     try:
         from distributed import Client, KilledWorker
@@ -87,12 +90,22 @@ def dask_workers(job: Job, address: str) -> Iterator[Workers]:
     except (OSError, ValueError):
         raise OcrfixError(f"{address}: no Dask scheduler answers") from None
 
+    def wait_for_a_worker() -> None:
+        if not client.nthreads():
+            tell(
+                f"{address} has no workers: waiting for one; start it with `dask worker {address}`"
+            )
+            client.wait_for_workers(1)
+
     def start(source: Source) -> Callable[[], Outcome]:
         future = client.submit(Job.run, shared, source, pure=False)
 
         def outcome() -> Outcome:
             try:
-                return future.result()
+                while True:
+                    with suppress(TimeoutError, asyncio.TimeoutError):
+                        return future.result(_PATIENCE)
+                    wait_for_a_worker()
             except KilledWorker:
                 return Outcome(b"", Summary(), f"{source.name}: every worker that took it died")
             except (CancelledError, OSError):
@@ -101,6 +114,7 @@ def dask_workers(job: Job, address: str) -> Iterator[Workers]:
         return outcome
 
     with client:
+        wait_for_a_worker()
         # A task and not scattered data, so that it can be made again when its worker dies.
         shared = client.submit(pickle.loads, pickle.dumps(job), key=f"ocrfix-{job.fingerprint}")
         room = _AHEAD * max(sum(client.nthreads().values()), 2)

@@ -68,11 +68,7 @@ def decode_exactly(content: bytes, encoding: str | None = None) -> tuple[str, st
     """The text and its encoding. A byte-order mark outranks `encoding`."""
     if not encoding and (text := _plain_utf8(content)) is not None:
         return text, "utf-8"
-    for start, kind in _NO_TEXT.items():
-        if re.match(start, content, re.S):
-            raise OcrfixError(f"this is {kind}")
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    encoding = marked or encoding or _detect(content)
+    encoding = encoding_of(content, encoding)
     try:
         text = content.decode(encoding)
     except LookupError:
@@ -88,6 +84,21 @@ def decode_exactly(content: bytes, encoding: str | None = None) -> tuple[str, st
             "this is a binary file, or it needs --encoding"
         )
     return text, encoding
+
+
+def encoding_of(content: bytes, asked: str | None = None) -> str:
+    """It need not be valid in it throughout."""
+    if not asked and _plain_utf8(content) is not None:
+        return "utf-8"
+    for start, kind in _NO_TEXT.items():
+        if re.match(start, content, re.S):
+            raise OcrfixError(f"this is {kind}")
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    return marked or asked or _detect(content)
+
+
+def without_controls(text: str) -> str:
+    return _CONTROL.sub("\ufffd", text)
 
 
 def declared_encodings(text: str) -> list[str]:

@@ -2,12 +2,14 @@
 
 import shutil
 
+import numpy as np
 import pytest
 import srsly
 from spacy.tokens import DocBin
 
 import spacy_ocrfix
 from spacy_ocrfix import Lattice, OcrfixError
+from spacy_ocrfix.models import storage
 from spacy_ocrfix.models.bundle import load_model
 
 
@@ -60,3 +62,10 @@ def test_a_later_version_is_refused_by_name(nlp):
         nlp.get_pipe("ocrfix_corrector").from_bytes(
             srsly.msgpack_dumps({"version": 2, "texts": {}, "model": {}})
         )
+
+
+def test_where_mapping_locks_a_file_it_is_read(tmp_path, monkeypatch):
+    storage.save_arrays(tmp_path / "a.bin", "test", 1, {"values": np.arange(3)})
+    monkeypatch.setattr(storage, "MAPPING_LOCKS", True)
+    monkeypatch.delattr(storage.mmap, "mmap")
+    assert storage.load_arrays(tmp_path / "a.bin", "test", 1)[0]["values"].tolist() == [0, 1, 2]

@@ -1,0 +1,182 @@
+"""Reads a file of records a batch at a time, and any other file whole."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import dropwhile, islice
+from pathlib import Path
+from typing import Any
+
+from ..lattice import Lattice
+from ..text.decoding import encoding_of, without_controls
+from ..text.errors import MALFORMED, OcrfixError, naming
+from . import format_of, read_source, table
+from .compression import Input, open_input
+from .source import Batch, Record, Source, name_of, read_whole, too_large
+from .splitting import Piece, json_records, lines_of, table_rows
+
+STREAMED = ("jsonl", "csv", "text")
+_BATCH_BYTES, _BATCH_RECORDS = 2**17, 256
+_HEAD_BYTES = 2**20  # from which the format, the encoding and a table's header are told
+_FIRST_RECORDS = 20  # among which one must be sound
+_LINE = re.compile(r"^(record at )?line (\d+)")
+
+
+def sources_of(
+    path: Path, streamed: Collection[str] = STREAMED, after_line: int = 0, **options: Any
+) -> Iterator[Source]:
+    """Batches, if the file has one of the `streamed` formats. The options are `Source`'s."""
+    with open_input(path) as (stream, stored):
+        blank = Source(name_of(path), b"", **options)
+        kind = _kind_of(blank, stream)
+        if kind is None or kind[0] not in streamed:
+            yield replace(blank, content=read_whole(path, stream, packed=stream is not stored))
+            return
+        format, encoding, sample = kind
+        pieces, heading = lines_of(stream, encoding), None
+        if format == "jsonl":
+            pieces = json_records(pieces, encoding)
+        elif format == "csv":
+            with naming(blank.name):
+                heading = table.heading_of(blank, sample)
+            pieces = table_rows(pieces, encoding, heading.delimiter, heading.lines)
+        # ASCII says nothing of the encoding, which the first other batch must then tell.
+        known = encoding if blank.encoding or not sample.isascii() else None
+        groups = _grouped(dropwhile(lambda one: one[0].line <= after_line, _numbered(pieces)))
+        try:
+            for records, content, is_last in groups:
+                if not known and not content.isascii():
+                    with suppress(OcrfixError):
+                        known = encoding_of(content)
+                whole = is_last and records[0].line == 1
+                batch = Batch(records, heading, stored.position(), whole)
+                named = known or (encoding if encoding != "utf-8" else None)
+                yield replace(
+                    blank, content=content, format=format, encoding=named, batch=batch, warnings=[]
+                )
+        except UnicodeError:
+            raise OcrfixError(f"{blank.name}: not valid {encoding}, or cut short") from None
+
+
+def _kind_of(blank: Source, stream: Input) -> tuple[str, str, str] | None:
+    """The format, the encoding and the first text of a file that may hold records."""
+    as_json = blank.format == "jsonl" or blank.suffix in (".jsonl", ".ndjson")
+    braced = stream.head(64).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+    as_lines = blank.each == "line" or blank.format == "csv" or table.recognise(blank)
+    if not (as_json or braced or as_lines):
+        return None
+    head = stream.head(_HEAD_BYTES)
+    try:
+        encoding = _exact_encoding(head, blank.encoding)
+        sample = without_controls(head.decode(encoding, "replace")).lstrip("\ufeff")
+    except (*MALFORMED, LookupError):
+        return None  # read whole, it is named for what it is
+
+    def format_with(content: bytes, encoding: str | None = "utf-8") -> str | None:
+        with suppress(*MALFORMED):
+            return format_of(replace(blank, content=content, encoding=encoding, warnings=[]))
+        return None
+
+    lines = [line[0] for line in islice(re.finditer(r"\S[^\r\n]*", sample), _FIRST_RECORDS)]
+    if (as_json or braced) and lines and not lines[0].startswith("["):
+        if len(lines) == 1 and as_json and len(head) == _HEAD_BYTES:  # the first is a long one
+            if re.match(r'\{.{0,2000}?"(?:text|lines)" *:', lines[0]):
+                return "jsonl", encoding, sample
+        elif len(lines) > 1 and lines[0].strip() != "{":
+            tried = (one for one in lines[: None if as_json else 1] if one.rstrip().endswith("}"))
+            if next(filter(None, (format_with(one.encode()) for one in tried)), None) == "jsonl":
+                return "jsonl", encoding, sample
+    if as_lines and lines:
+        format = format_with(head, blank.encoding) or format_with(sample.encode())
+        if (format, blank.each) == ("text", "line") or (
+            format == "csv" and sample.strip(',;"\t\r\n ')
+        ):
+            return str(format), encoding, sample
+    return None
+
+
+def _exact_encoding(head: bytes, asked: str | None) -> str:
+    """One that needs no mark, which only the first batch has."""
+    if len(head) == _HEAD_BYTES and b"\0" not in head:
+        head = head[: head.rfind(b"\n") + 1] or head  # not in the middle of a character
+    name = codecs.lookup(encoding_of(head, asked)).name
+    if name in ("utf-16", "utf-32"):
+        return name + ("-be" if head.lstrip(b"\0").startswith(codecs.BOM_UTF16_BE) else "-le")
+    return name.removesuffix("-sig")
+
+
+def _numbered(pieces: Iterator[Piece]) -> Iterator[tuple[Record, bytes]]:
+    number = 1
+    for line, content, counts in pieces:
+        yield Record(line, number, len(content or b""), counts), content or b""
+        number += counts
+
+
+def _grouped(records: Iterator[tuple[Record, bytes]]) -> Iterator[tuple[list[Record], bytes, bool]]:
+    """Each with whether it is the last."""
+    group: list[Record] = []
+    content = bytearray()
+    for record, own in records:
+        if len(group) == _BATCH_RECORDS or len(content) >= _BATCH_BYTES:
+            yield group, bytes(content), False
+            group, content = [], bytearray()
+        group.append(record)
+        content += own
+    if group:
+        yield group, bytes(content), True
+
+
+def lattices_of(source: Source) -> list[Lattice]:
+    """Those of a batch, all read before any is worked on."""
+    if source.batch and not all(record.size for record in source.batch.records):
+        raise OcrfixError(f"{source.name}: {too_large()}")
+    return list(read_source(source))
+
+
+def halves_of(source: Source) -> list[Source]:
+    """For closing in on a bad record. A single record, or a whole file, has none."""
+    if source.batch is None or len(records := source.batch.records) < 2:
+        return []
+    middle = len(records) // 2
+    cut = sum(record.size for record in records[:middle])
+    halves = (records[:middle], source.content[:cut]), (records[middle:], source.content[cut:])
+    batch = source.batch._replace(is_whole_file=False)
+    return [
+        replace(source, content=content, batch=batch._replace(records=own), warnings=[])
+        for own, content in halves
+    ]
+
+
+def placed(source: Source, error: str) -> str:
+    """An error in a batch of one record, by the line of the whole file."""
+    assert source.batch
+    cause, first = error.removeprefix(f"{source.name}: "), source.batch.records[0].line
+    cause = cause.replace("the file ends too soon", "the record ends too soon")
+    cause, found = _LINE.subn(lambda own: f"line {int(own[2]) + first - 1}", cause)
+    return f"{source.name}: {cause if found else f'line {first}: {cause}'}"
+
+
+def read_file(path: Path, **options: Any) -> Iterator[Lattice]:
+    """Raises at a bad record, after it has given all those before it."""
+    warned: set[str] = set()
+
+    def read(source: Source) -> Iterator[Lattice]:
+        try:
+            yield from lattices_of(source) if source.batch else read_source(source)
+        except OcrfixError as error:
+            if not (halves := halves_of(source)):
+                raise OcrfixError(placed(source, str(error)) if source.batch else error) from None
+            for half in halves:
+                yield from read(half)
+
+    for source in sources_of(path, **options):
+        yield from read(source)
+        for message in source.warnings:
+            if message not in warned:
+                warnings.warn(message, stacklevel=2)
+        warned.update(source.warnings)
