@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import nan
 from typing import NamedTuple
 
@@ -35,15 +36,25 @@ class Strip:
 
     def ink(self, first: int, last: int) -> list[int]:
         """The offsets of the characters between two cuts, less white space and marks."""
-        scripts = script_table()
-        places = range(self.offsets[first], self.offsets[last])
-        return [at for at in places if scripts[ord(self.text[at])] < Script.SPACE]
+        inked, before = self._inked
+        return inked[before[first] : before[last]]
+
+    @cached_property
+    def _inked(self) -> tuple[list[int], list[int]]:
+        """All such offsets, and how many lie before each cut."""
+        start, end = self.offsets.min(), self.offsets.max()
+        inked = _is_inked(self.text[start:end]).nonzero()[0] + start
+        return inked.tolist(), inked.searchsorted(self.offsets).tolist()
 
     def pass_over(self, start: int, end: int) -> None:
         """Let a range of the text take no room, so that a chain may skip it for nothing."""
         steps = np.diff(self.ruler)
         steps[(self.offsets[:-1] >= start) & (self.offsets[1:] <= end)] = 0
         self.ruler[1:] = steps.cumsum()
+
+
+def _is_inked(text: str) -> np.ndarray:
+    return script_table()[code_points(text)] < int(Script.SPACE)
 
 
 class Strips:
@@ -96,9 +107,7 @@ class Strips:
             unit = np.mean([right - left for left, right, _ in pieces])
             ruler = np.array(places) / unit
         else:
-            inked = (
-                script_table()[code_points(lattice.text[offsets[0] : offsets[-1]])] < Script.SPACE
-            )
+            inked = _is_inked(lattice.text[offsets[0] : offsets[-1]])
             ruler = np.append(0, inked.cumsum())[offsets - offsets[0]]
         return Strip(lattice.text, cells, offsets, ruler.astype(np.float32), self._overlapping)
 
