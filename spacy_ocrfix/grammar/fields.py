@@ -8,18 +8,19 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..lattice import Lattice
 from ..text.characters import LOOK_ALIKES, fold
 from ..text.edits import Edit
 from ..text.errors import OcrfixError
-from .channel import Channel, Edge, Graph
-from .chart import Chart
+from .channel import Channel
 from .checks import CHECKS
 from .cyk import shortest_length
 from .forest import Leaf
 from .normal import NORMAL_VALUES
 from .notation import Characters, Grammar
-from .scanning import Scanner
+from .pattern import Cell, Pattern
 
 SHIPPED_FIELDS = {
     path.stem: path for path in sorted(Path(__file__).with_name("forms").glob("*.grammar"))
@@ -78,6 +79,7 @@ class FieldKind:
             CHECKS.get(name, bool) if shipped else bool,
         )
         self._normal = NORMAL_VALUES[name] if shipped else None
+        self._pattern = Pattern(grammar, _CHANNEL, _OUTSIDE, _WINDOW)
         self._is_amount = shipped and name == "amount"
         symbols = (symbol for rule in grammar.rules for symbol in rule.body)
         self._own = {char for one in symbols if isinstance(one, Characters) for char in one.members}
@@ -109,16 +111,11 @@ class FieldKind:
 
     def _readings(self, page: _Page, start: int, end: int) -> list[_Reading]:
         """The best first; of those that tie, one that passes the check."""
-        scanner = Scanner(self.grammar, page.graph(start, end), _CHANNEL, 2, _OUTSIDE)
-        forest = Chart(scanner, window=_WINDOW).forest()
         readings = []
-        for cost, tree in forest.best(_READINGS) if forest else ():
-            leaves = list(tree.leaves())
-            inside = [number for number, leaf in enumerate(leaves) if leaf.printed]
-            leaves = leaves[inside[0] : inside[-1] + 1]
-            span = leaves[0].start, leaves[-1].end
+        for cost, leaves in self._pattern.best(page.cells(start, end), start, _READINGS):
+            text, span = "".join([one.printed for one in leaves]), (leaves[0].start, leaves[-1].end)
             saving = _OUTSIDE * (end - start) - cost
-            readings.append(_Reading(saving, tree.text, span, leaves, self._check(tree.text)))
+            readings.append(_Reading(saving, text, span, leaves, self._check(text)))
         return sorted(readings, key=lambda one: -one.saving - _TIE * one.sound)
 
     def _field(self, page: _Page, readings: list[_Reading]) -> Field | None:
@@ -183,18 +180,21 @@ class _Page:
         self.folded = "".join((fold(text[at]) or "\n")[0] for at in self.offsets).translate(
             _SAME_DASH
         )
-        self._segments = {a: n for n, (a, b) in enumerate(lattice.spans.tolist()) if b == a + 1}
+        several = np.flatnonzero(np.diff(lattice.segment_ends, prepend=0) > 1)
+        spans = zip(several.tolist(), lattice.spans[several].tolist(), strict=True)
+        self._segments = {start: index for index, (start, end) in spans if end == start + 1}
+        self._cells: dict[int, Cell] = {}
 
-    def graph(self, start: int, end: int) -> Graph:
-        edges = []
-        for place in range(start, end):
-            candidates = {self.folded[place]: 1.0}
-            if (index := self._segments.get(self.offsets[place])) is not None:
-                for text, probability in self._lattice.segment(index).candidates[1:]:
-                    if len(fold(text)) == 1 and not probability < 0.02:
-                        candidates.setdefault(fold(text), math.exp(-_LOOK_ALIKE))
-            edges.append([Edge(place - start + 1, candidates)])
-        return Graph([*edges, []], list(range(start, end + 1)))
+    def cells(self, start: int, end: int) -> list[Cell]:
+        return [self._cells.get(place) or self._cell(place) for place in range(start, end)]
+
+    def _cell(self, place: int) -> Cell:
+        candidates = {self.folded[place]: 1.0}
+        if (index := self._segments.get(self.offsets[place])) is not None:
+            for text, probability in self._lattice.segment(index).candidates[1:]:
+                if len(fold(text)) == 1 and not probability < 0.02:
+                    candidates.setdefault(fold(text), math.exp(-_LOOK_ALIKE))
+        return self._cells.setdefault(place, tuple(candidates.items()))
 
     def sign_before(self, first: int) -> str:
         """A dash with a space after it is a list's mark or a separator, and no sign."""
