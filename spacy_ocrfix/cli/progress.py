@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import timedelta
 from pathlib import Path
 
@@ -51,7 +51,7 @@ class Meter:
 @contextmanager
 def meter(files: Sequence[Path], shown: bool) -> Iterator[Meter]:
     console = Console(stderr=True)
-    with Progress(
+    bar = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),
         TaskProgressColumn(),
@@ -60,5 +60,6 @@ def meter(files: Sequence[Path], shown: bool) -> Iterator[Meter]:
         transient=True,
         redirect_stdout=False,
         disable=not (shown and console.is_terminal),
-    ) as bar:
+    )
+    with nullcontext() if bar.disable else bar:  # an older rich ends even that with a blank line
         yield Meter(bar, files, shown)
