@@ -3,8 +3,10 @@
 import gzip
 import json
 import lzma
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 from spacy.tokens import DocBin
@@ -139,3 +141,22 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
     monkeypatch.setattr(workers.sys, "platform", "win32")
     with pytest.raises(LookupError, match="61"), workers.local_workers(None, 64):
         pass
+
+
+def test_address_columns_are_added_across_batches(command, write):
+    path = write("a.csv", "名簿\ntext,memo\n" + "東京都千代田区丸の内1-1,a\n" * 5)
+    rows = command("correct", path, "--config", "address", "--to", "same", "--address-columns")[0]
+    _, header, *rest = rows.splitlines()
+    assert header == "text,memo,prefecture,city,town,postal_code,confidence"
+    assert [row.split(",")[1:5] for row in rest] == [["a", "東京都", "千代田区", "丸の内"]] * 5
+
+
+def test_a_journal_from_before_batches_is_still_read(command, write, tmp_path):
+    arguments = "correct", write("a.jsonl", RECORD * 4), "-o", tmp_path / "out"
+    command(*arguments)
+    with closing(sqlite3.connect(tmp_path / "out/.ocrfix/journal-1.sqlite")) as journal:
+        journal.executescript(
+            "drop table batches;"
+            "update outputs set summary = json_remove(summary, '$.errors', '$.bad_records')"
+        )
+    assert "1 up to date" in command(*arguments)[1]
