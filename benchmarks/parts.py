@@ -33,7 +33,7 @@ from spacy_ocrfix.training.alignment import align
 from spacy_ocrfix.training.pairs import Pair
 
 EVIDENCE = {
-    "the word list": "split_(word|length|fam|gain)|longest_word|commonest_word|kanji_pair|lone_kanji"
+    "the word list": "split_(word|length|fam|gain)|(longest|commonest)_word|kanji_pair|lone_kanji"
     "|_run_|(left|right)_pair$|longer_word|breaks_word|(pair|word)_(before|after)|two_holes",
     "the document as a witness": "elsewhere|echo|_edits|_stays|recurs|in_passage",
     "the parse": "|".join(map(re.escape, GRAMMAR_SIGNS))

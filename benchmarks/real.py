@@ -119,7 +119,8 @@ def means(results: dict[str, Results], times: dict[Path, np.ndarray]) -> Iterato
             removed = np.mean([mean_removed(one, times) for one in own], axis=0)
             harmful = np.mean([one.figures(times)[1] for one in own], axis=0)
             precision = np.mean([one.precision for one in own])
-            yield f"{form}: {with_interval(removed)} removed, {with_interval(harmful)} harmful, AP {precision:.2f}"
+            shares = f"{with_interval(removed)} removed, {with_interval(harmful)} harmful"
+            yield f"{form}: {shares}, AP {precision:.2f}"
 
 
 def measure_scans(nlp: Language, folder: Path, listing: bool) -> None:
@@ -142,12 +143,12 @@ def measure_scans(nlp: Language, folder: Path, listing: bool) -> None:
     ).T
     for low, high in ((0, 0.8), (0.8, 0.9), (0.9, 0.97), (0.97, 1.01)):
         if (band := (low <= chances) & (chances < high)).any():
-            shares = (
-                f"{(gains[band] > 0).mean():.0%} helpful, {(gains[band] < 0).mean():.1%} harmful"
-            )
+            own = gains[band]
             print(
-                f"confidence from {low}: {band.sum()} edits, mean {chances[band].mean():.2f}, {shares}"
+                f"confidence from {low}: {len(own)} edits, mean {chances[band].mean():.2f},",
+                end=" ",
             )
+            print(f"{(own > 0).mean():.0%} helpful, {(own < 0).mean():.1%} harmful")
 
 
 def measure_right_text(nlp: Language, folder: Path, listing: bool) -> None:

@@ -58,6 +58,8 @@ def decide(findings: Findings, min_confidence: float) -> Decision:
         for index, edit in edits.items():
             (decision.edits if made[index] else decision.offers).append(edit)
         decision.bunsetsu += _bunsetsu(passage, arcs[made], alphabet, findings.toolkit.parser)
+    offered = {offer[:4] for offer in decision.offers}
+    decision.offers += [edit for edit in findings.withheld if edit[:4] not in offered]
     decision.edits.sort()
     decision.offers.sort()
     return decision

@@ -95,6 +95,7 @@ class Findings:
     guard: Guard
     toolkit: Toolkit
     tidied: list[Edit]
+    withheld: list[Edit]
     studies: list[Study]
 
     def proposals(self) -> np.ndarray:
@@ -129,7 +130,7 @@ def examine_all(
     """A passage's results do not depend on those that are studied with it."""
     readings = list(map(toolkit.reader.read, lattices, guards))
     found = [
-        Findings(guard.text, guard, toolkit, reading.tidied, [])
+        Findings(guard.text, guard, toolkit, reading.tidied, reading.withheld, [])
         for guard, reading in zip(guards, readings, strict=True)
     ]
     waiting = (

@@ -43,7 +43,7 @@ def suspect(findings: Findings, atsumi: bool, threshold: float) -> Suspicions:
     ]
     if atsumi:
         return found
-    for edit in findings.tidied:
+    for edit in findings.tidied + findings.withheld:
         if not edit.before.isspace():
             # A converted circle was misread in any case, whether or not its digit is right.
             found.scores[edit.start : edit.end] = max(edit.confidence, _FLAGGED)

@@ -73,13 +73,13 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
     prewar_stranger = work.stage(
         "prewar-0", _thin_prewar_model, text.texts, code=_training("ngrams")
     )
-    bare = Model(
-        text.language.result,
-        text.cloze.result,
-        errors.result[0],
-        replace(Networks.blank(), needs_words=bool(sources.words)),
-        words.result,
-        text.prewar.result,
+    bare = Model(  # the slowest stage comes last, after those that bad input could stop
+        words=words.result,
+        language=text.language.result,
+        prewar=text.prewar.result,
+        errors=errors.result[0],
+        cloze=text.cloze.result,
+        networks=replace(Networks.blank(), needs_words=bool(sources.words)),
     )
 
     @cache

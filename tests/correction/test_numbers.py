@@ -86,3 +86,11 @@ def test_amounts_with_look_alike_letters_keep_their_value(any_config, frame, val
     read = "".join(rng.choice({"0": "0OO", "1": "1lI"}.get(char, char)) for char in digits)
     corrected = any_config(frame.format(read))._.ocr_corrected
     assert corrected.translate(str.maketrans("OlI", "011")) == frame.format(digits)
+
+
+def test_a_stop_that_may_be_a_decimal_point_is_only_offered(nlp):
+    doc = nlp("現金 1.250.000\n預金 3.400.500\n雑費 7,200\n利息 12.345\n")
+    assert doc._.ocr_corrected == "現金 1,250,000\n預金 3,400,500\n雑費 7,200\n利息 12.345\n"
+    at = doc.text.index(".345")
+    assert (at, ",") in [(one.start, one.after) for one in doc._.ocr_offers]
+    assert doc._.ocr_suspicion[at] > 0.8

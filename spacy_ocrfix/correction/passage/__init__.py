@@ -42,6 +42,7 @@ class Reading:
     """A document, ready for the steps. Its passages see the text as tidied."""
 
     tidied: list[Edit]
+    withheld: list[Edit]  # what tidying would do, if it might change a number
     codes: np.ndarray  # the tidied text's code points, at the offsets of the text as read
     passages: Iterator[Passage]  # made as they are asked for
 
@@ -65,12 +66,12 @@ class Reader:
     def read(self, lattice: Lattice, guard: Guard) -> Reading:
         labels = read_labels(lattice.text, self.words)
         latin = digits_for_letters(lattice.text, self.words) if self.words else ()
-        tidied = tidy(guard, self.language, [*labels.edits, *latin])
+        tidied, withheld = tidy(guard, self.language, [*labels.edits, *latin])
         codes, settled = _with_edits(lattice.text, tidied)
         prose, cuts = _without_markup(codes, guard)
         settled[guard.protected] = settled[labels.offsets] = LOCKED
         cuts[labels.offsets] = True
-        return Reading(tidied, codes, self._passages(lattice, prose, settled, cuts))
+        return Reading(tidied, withheld, codes, self._passages(lattice, prose, settled, cuts))
 
     def _passages(
         self, lattice: Lattice, codes: np.ndarray, settled: np.ndarray, cuts: np.ndarray

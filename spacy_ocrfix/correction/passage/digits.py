@@ -27,6 +27,7 @@ _COUNTED = re.compile(rf" ?[十百千万億{UNITS.replace('間', '').replace('�
 # ー is a digit only where it can be neither a dash, a sign nor a long vowel.
 _BAR_IN_DATE = re.compile(r"ー(?:(?<=\dー)(?=[年月日時円])|(?<![\dァ-ヶー]ー)(?=[89８９]\d\d年))")
 _GROUPED = re.compile(r"\d, ?\d{3}")
+_MAYBE_GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[.,] ?\d{3})+(?!\d|[.,]\d)")
 
 
 def letters_for_digits(text: str) -> Iterator[Edit]:
@@ -62,11 +63,16 @@ def _is_a_number(text: str, number: re.Match[str]) -> bool:
 
 
 def stops_for_commas(text: str) -> Iterator[Edit]:
-    """Only in a document that shows elsewhere that it groups its digits with commas."""
-    for number in misgrouped(text) if _GROUPED.search(text) else ():
+    """In a document that groups its digits with commas, and has a number such as 1.234.567.
+
+    A number like 1.234 there is likely misread too. It has a value, so the guard will refuse.
+    """
+    malformed = misgrouped(text) if _GROUPED.search(text) else []
+    for number in _MAYBE_GROUPED.finditer(text) if malformed else ():
+        sure = any(one.start() == number.start() for one in malformed)
         for at, char in enumerate(number[0], number.start()):
-            if char == ".":
-                yield Edit(at, at + 1, ".", ",", _SURE)
+            if char == "." and (sure or len(malformed) > 1):
+                yield Edit(at, at + 1, ".", ",", _SURE if sure else 0.9)
 
 
 def circles_for_digits(text: str, language: LanguageModel) -> Iterator[Edit]:

@@ -11,6 +11,7 @@ from ...text.characters import STAND_INS, compose_voicing
 from ...text.edits import Edit
 from .digits import circles_for_digits, letters_for_digits, stops_for_commas
 from .guard import Guard
+from .numbers import keeps_numbers
 from .spaces import engine_spaces
 
 _SURE = 0.99  # a convention, and not an estimate
@@ -29,8 +30,11 @@ _PAIRS = (
 _KANJI_OF = {pair[0]: pair[1] for pair in _PAIRS.split()}
 
 
-def tidy(guard: Guard, language: LanguageModel, more: Iterable[Edit]) -> list[Edit]:
-    """Those that the guard permits, in order. Of two that overlap, the first stays."""
+def tidy(
+    guard: Guard, language: LanguageModel, more: Iterable[Edit]
+) -> tuple[list[Edit], list[Edit]]:
+    """The edits to make, in order, and those that may only be offered. Of two that overlap, the
+    first stays."""
     text = guard.text
     edits = [
         *more,
@@ -41,11 +45,11 @@ def tidy(guard: Guard, language: LanguageModel, more: Iterable[Edit]) -> list[Ed
         *circles_for_digits(text, language),
         *engine_spaces(text, language),
     ]
-    kept: list[Edit] = []
-    for edit in guard.permitted(sorted(edits)):
+    kept, withheld = list[Edit](), list[Edit]()
+    for edit in filter(guard.keeps_markup, sorted(edits)):
         if not kept or kept[-1].end <= edit.start:
-            kept.append(edit)
-    return kept
+            (kept if keeps_numbers(text, edit) else withheld).append(edit)
+    return kept, [edit for edit in withheld if not edit.before.isspace()]
 
 
 def _loose_marks(text: str) -> Iterator[Edit]:
