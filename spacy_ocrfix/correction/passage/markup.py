@@ -131,6 +131,7 @@ _ONLY_IF_MARKED = [
     _Pattern("emphasis", THROUGH, "", r"\\(?=[!-/:-@\[-`{-~]|$)|[*`]+|(?<!\w)_+|_+(?!\w)|~~"),
     _Pattern("link", THROUGH, "][", r"(?P<m1>!?\[)[^\[\]\n]*(?P<m2>\]\[[^\[\]\n]*\])"),
 ]
+_ANY_CLUE = re.compile(r"[!-/:-@\[-`{-~｜│┃┌-╬⋯‥]|([^\w\s]|ー) ?\1 ?\1")
 _FILE_NAME = re.compile(rf"\.(?:{_EXTENSIONS})(?![A-Za-z])")
 _STEM = re.compile(rf"(?:[-A-Za-z0-9_]|{_KANJI_WORD})+\Z")
 _HAS_BLOCKS = re.compile(r"```|~~~|-:? ?\||\| ?:?-|\]:|^#{1,6} ", re.M)
@@ -146,6 +147,8 @@ class Markup:
         self._text, self._taken = text, bytearray(len(text))
         self.spans: list[Protected] = []
         self.marked = is_markdown
+        if not is_markdown and not _ANY_CLUE.search(text):
+            return
         widths, indented = dict[tuple[int, int], int](), list[tuple[int, int]]()
         if is_markdown or _HAS_BLOCKS.search(text):
             widths, indented = self._blocks()

@@ -52,6 +52,8 @@ _REACH = 24
 def keeps_numbers(text: str, edit: Edit) -> bool:
     start, end, before, after, _ = edit
     left, right = text[max(start - _REACH, 0) : start], text[end : end + _REACH]
+    if before == " " and not after and not left[-1:].isascii() and not right[:1].isascii():
+        return not (left[-1].isnumeric() and right[0].isdecimal())  # the commonest edit by far
     if _FIXED.search(before):
         return after == converted(before)
     if _FIXED.search(after) and not (before == "\\" and re.match(r"[¥￥] ?\d", after + right)):
