@@ -7,6 +7,7 @@ import re
 import threading
 from collections.abc import Callable
 from itertools import compress
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,14 +49,13 @@ class FugashiTokenizer(DummyTokenizer):
 
     def __call__(self, text: str) -> Doc:
         code_points(text)  # names a lone surrogate
-        rows, spaces = self._rows(text)
-        if not rows:
+        words, spaces = self._split(text)
+        if not words:
             return Doc(self.vocab)
-        known = self._words.get
-        orths, tags, packed = zip(*[known(row) or self._describe(row) for row in rows], strict=True)
+        orths, tags, packed = (list(map(itemgetter(field), words)) for field in range(3))
         attributes: Any = np.frombuffer(bytearray().join(packed), np.uint64).reshape(-1, 4)
         settled = -1
-        for index in compress(range(len(rows) - 1), map(_CONTEXT_TAGS.__contains__, tags)):
+        for index in compress(range(len(words) - 1), map(_CONTEXT_TAGS.__contains__, tags)):
             if (tags[index], tags[index + 1]) in TAG_BIGRAM_MAP and index != settled:
                 word = self.vocab.strings[orths[index]]
                 own, following = resolve_pos(word, tags[index], tags[index + 1])
@@ -63,25 +63,25 @@ class FugashiTokenizer(DummyTokenizer):
                 if following:
                     settled = index + 1
                     attributes[settled, 1] = following
-        return Doc(self.vocab, list(orths), spaces).from_array([TAG, POS, LEMMA, MORPH], attributes)
+        return Doc(self.vocab, orths, spaces).from_array([TAG, POS, LEMMA, MORPH], attributes)
 
-    def _rows(self, text: str) -> tuple[list[str], list[bool]]:
-        """Each word with its features, and whether one space trails it."""
-        rows: list[str] = []
-        spaced = []
+    def _split(self, text: str) -> tuple[list[_Word], list[bool]]:
+        """The words, and whether one space trails each."""
+        words, spaced, known = list[_Word](), [], self._words.get
         with self._lock:
             for piece in _PIECES.finditer(text):
                 if not (space := piece[1]):
-                    rows += self._tagger.parse(piece[0]).split("\n")
-                elif rows and space[0] == " ":
-                    spaced.append(len(rows) - 1)
+                    rows = self._tagger.parse(piece[0]).split("\n")
+                    words += [known(row) or self._describe(row) for row in rows]
+                elif words and space[0] == " ":
+                    spaced.append(len(words) - 1)
                     space = space[1:]
                 if space:
-                    rows.append(space + _SPACE_FEATURES)
-        spaces = [False] * len(rows)
+                    words.append(known(row := space + _SPACE_FEATURES) or self._describe(row))
+        spaces = [False] * len(words)
         for index in spaced:
             spaces[index] = True
-        return rows, spaces
+        return words, spaces
 
     def _describe(self, row: str) -> _Word:
         text, _, features = row.rpartition("\t")

@@ -20,7 +20,7 @@ JAPANESE = KANJI + KANA + "、-〄〈-〟・｡-･！-／：-＠"
 
 # The characters of each group are all but the same in print.
 LOOK_ALIKES = (
-    "ー一―—‐-−─ カ力 ロ口□ エ工 タ夕 ニ二 ハ八 ト卜 チ千 オ才 ミ三 ヒ匕 ム厶 ヘへ ベべ ペぺ リり "
+    "ー一―—‐-−─ カ力 ロ口□囗 エ工 タ夕 ニ二 ハ八 ト卜 チ千 オ才 ミ三 ヒ匕 ム厶 ヘへ ベべ ペぺ リり "
     "セせ ヤや モも ノ丿 〇○0Oo 1lI| ・·• 、,丶 。. ソン シツ 5S 8B 2Z"
 )
 DOUBLED = "―…"  # printed in twos, and lost in twos

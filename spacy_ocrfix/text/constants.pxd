@@ -22,6 +22,7 @@ cpdef enum:  # the rules that may bind a position of a passage, as bits
     KEEP_KANA = 8  # hiragana do not become other hiragana, come or go
     PREWAR = 16  # read with the model of pre-war text, and never modernised
     OLD_KANJI = 32  # a new form may be a misread old one
+    UNVOICED = 64  # the document was printed with no voicing marks
 
 cpdef enum:
     NEVER = 1000000000  # the cost of a chain of character tags that cannot be

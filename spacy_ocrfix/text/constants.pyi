@@ -30,5 +30,6 @@ KEEP_SIZE: int
 KEEP_KANA: int
 PREWAR: int
 OLD_KANJI: int
+UNVOICED: int
 NEVER: int
 TESSERACT_RATING: int

@@ -24,6 +24,7 @@ from .misprints import Misprinter
 from .pages.compose import aged, compose, in_house_style
 from .pairs import Pair
 from .respelling import old_kanji_table
+from .variants import in_spoken_spelling
 
 _STRANGER_SHARE = 0.65
 _LONGEST_LESSON, _PAGE_SIZES = 9000, (150, 300, 450, 450, 700, 1200, 3000)  # characters
@@ -111,6 +112,7 @@ class _Writer:
                 yield "\n".join(compose(text, rng).lines)
             else:
                 text = self._with_terms(text) if rng.random() < 0.3 else text
+                text = in_spoken_spelling(text, rng) if rng.random() < 0.07 else text
                 yield in_house_style(text, rng.random() < 0.15, rng)
 
     def _with_terms(self, text: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..lattice import UNKNOWN, Lattice, Line, Segment
 from ..models.misreading import ErrorModel
-from ..text.characters import UNREADABLE, kin_pairs
+from ..text.characters import SMALL_KANA, UNREADABLE, kin_pairs
 from ..text.constants import WILDCARD, Kin, Script
 from .lessons import Lesson
 from .pages.compose import wrapped
@@ -23,6 +23,7 @@ _RUBBISH = list(UNREADABLE * 4 + "===??#*%&|_■□")  # for a glyph that an eng
 _FAULTS: list[Kin | str] = [*Kin, Kin.VOICING, "any", "split", "doubled", "swapped", "rubbish"]
 _FAULTS += [Kin.LOOK_ALIKE, Kin.SIZE, Kin.VOICING, "rubbish", "split"]
 _FAULTS += ["dropped", "katakana"] * 2 + ["glyph"] * 3 + ["kanji"] * 4
+_FAULTS += ["lost small kana", Kin.SIZE]
 _FIELD_FAULTS: list[Kin | str] = [*Kin, "katakana", "split", *["kanji", "glyph"] * 3]
 _LIKE_ENOUGH, _MOST_ALIKE, _COMMON_KANJI = 3.0, 6, 3500
 
@@ -154,6 +155,8 @@ class Misprinter:
             options = self._kin[kind].get(char, [])
         elif kind == "katakana":
             options = self._kin[Kin.VOICING].get(char, []) if char >= "ァ" else []
+        elif kind == "lost small kana":
+            options = [""] if char in SMALL_KANA[::3] else []
         elif kind == "glyph":
             options = self._look_alikes(char) if "一" < char <= "鿿" else []
         elif kind == "split":

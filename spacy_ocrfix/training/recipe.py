@@ -32,7 +32,9 @@ def _training(names: str) -> list[str]:
 # The code that shapes each stage, besides that of the stages before it.
 _ERROR_CODE = _training("error_models misreading glyphs")
 _PROPOSING_CODE = [
-    *_training("proposing curriculum cases lessons misprints pages/compose alignment fitting"),
+    *_training(
+        "proposing curriculum cases lessons misprints variants pages/compose alignment fitting"
+    ),
     *("text", "correction/passage", "correction/doubt", "correction/widen"),
 ]
 _JUDGING_CODE = [*_PROPOSING_CODE, *_training("judging"), "correction", "grammar"]

@@ -8,7 +8,7 @@ from functools import cache
 
 from ...models.language import LanguageModel
 from ...text.characters import KANJI, chinese_forms, older_forms
-from ...text.constants import KEEP_KANA, KEEP_SIZE, OLD_KANJI, PREWAR
+from ...text.constants import KEEP_KANA, KEEP_SIZE, OLD_KANJI, PREWAR, UNVOICED
 
 _LARGE_TSU = re.compile("つ(?<![いず一二三四五六七八九幾立待持打育保経勝]つ)(?=[たて])")
 _SMALL_TSU = re.compile("っ(?=[たて])")
@@ -17,6 +17,10 @@ _HISTORICAL = re.compile(
     f"|(?<=[さかやら]う)(?=[言いでにだ])|(?<=[まで]せう)|(?<=[{KANJI}]へ)(?=ら[れず]|[るば]))"
 )
 _KATAKANA_PARTICLE = re.compile(f"[ノヲニハ](?<=[{KANJI}].)(?=[{KANJI}])")
+_VOICEABLE = re.compile("[か-とは-ほカ-トハ-ホ]")
+_VOICED = re.compile(
+    "[がぎぐげござじずぜぞだぢづでどばびぶべぼガギグゲゴザジズゼゾダヂヅデドバビブベボ]"
+)
 _TO_MODERN = str.maketrans("ゐゑ", "いえ")
 _SAMPLE = 20_000  # characters, from which the language models tell the spelling
 
@@ -52,6 +56,8 @@ class Era:
             folding: dict[int, str | int] = {ord(old): older_forms()[old] for old in unknown}
             if prewar.cost(sample.translate(folding)) < modern.cost(era.modernised(sample)):
                 rule = PREWAR | KEEP_SIZE * (large >= small) | OLD_KANJI * (len(old_kanji) > newer)
+                kana = len(_VOICEABLE.findall(sample))
+                rule |= UNVOICED * (kana > 10 + 15 * len(_VOICED.findall(sample)))
                 return cls(prewar, rule, large, small, folding)
         return era
 

@@ -19,10 +19,8 @@ _HEADING_WORDS = {"間": "問", "門": "問", "弟": "第", "笫": "第"}
 _FORMS = "".join({*"".join(_SERIES), *"".join(_LOOK_ALIKES.values())})
 _PLACE = re.compile(rf"(?<![^\s(（])[{_FORMS}]")
 # After a line that ends in kanji it may finish a word, as in 期間3年.
-_MISREAD_WORD = f"([{''.join(_HEADING_WORDS)}])"
 _HEADING = re.compile(
-    rf"(?<![一-鿿]\n)^[ \t　]*{_MISREAD_WORD}(?= ?\d{{1,3}}(?:[章節条問]|(?![\d,.{UNITS}])))"
-    rf"|^{_MISREAD_WORD}(?= ?\d{{1,3}}[ 　][^\d{UNITS}])",
+    rf"^[ \t　]*([問第{''.join(_HEADING_WORDS)}]) ?\d{{1,3}}(?:[章節条問]|(?![\d,.{UNITS}]))( *)",
     re.M,
 )
 _MARK = r"(?:\d{1,3}|[A-Za-zａ-ｚＡ-Ｚ]|[ivx]{2,4}|[ァ-ン]|[一二三四五六七八九十]{1,3})"
@@ -42,19 +40,30 @@ class Labels(NamedTuple):
 
 
 def read_labels(text: str, words: WordModel | None = None) -> Labels:
-    places, labels = [place.start() for place in _PLACE.finditer(text)], Labels([], [])
-    for heading in _HEADING.finditer(text):
-        read = heading[heading.lastindex or 0]
-        at = heading.end()
-        labels.edits.append(Edit(at - 1, at, read, _HEADING_WORDS[read], _SURE))
+    places, labels = (
+        [place.start() for place in _PLACE.finditer(text)],
+        Labels([], list(_headings(text))),
+    )
     taken: set[int] = set()
     for series in _SERIES if len(places) > 2 else ():
         for run in _runs(text, places, series):
             if taken.isdisjoint(run) and _is_a_list(text, run, words):
                 taken.update(run)
                 labels.offsets.extend(run)
-                labels.edits.extend(_mended(text, run))
+                labels.edits.extend(_mended(text, run, words))
     return labels
+
+
+def _headings(text: str) -> Iterator[Edit]:
+    """After a line that ends in kanji, a lone one with no space may finish a word, as in 期間3."""
+    headings = list(_HEADING.finditer(text))
+    for heading in (one for one in headings if one[1] in _HEADING_WORDS):
+        may_finish_word = (
+            "一" <= text[max(heading.start() - 2, 0) : heading.start()][:1] <= "鿿"
+            and not heading[2]
+        )
+        if len(headings) > 1 or not may_finish_word:
+            yield Edit(*heading.span(1), heading[1], _HEADING_WORDS[heading[1]], _SURE)
 
 
 def _runs(text: str, places: list[int], series: str) -> Iterator[dict[int, str]]:
@@ -96,17 +105,30 @@ def _is_a_list(text: str, run: dict[int, str], words: WordModel | None) -> bool:
 
 
 def _starts_after_label(loan: str, words: WordModel | None) -> bool:
-    def longest_word(run: str) -> int:
-        return max((n for n in range(3, len(run) + 1) if words and words.cost(run[:n])), default=0)
-
-    return longest_word(loan[1:].lstrip("ー")) > longest_word(loan)
+    after = _longest_word(loan[1:].lstrip("ー"), words)
+    return after > max(_longest_word(loan, words), 2)
 
 
-def _mended(text: str, run: dict[int, str]) -> Iterator[Edit]:
+def _longest_word(text: str, words: WordModel | None) -> int:
+    """The length of the longest that the text starts with."""
+    return max((n for n in range(2, len(text) + 1) if words and words.cost(text[:n])), default=1)
+
+
+def _is_doubled(text: str, at: int, label: str, words: WordModel | None) -> bool:
+    """Whether the label was read twice, and the second is not the item's own first character."""
+    item = text[at + 1 : at + 12]
+    if not item or not _reads_as(item[0], label):
+        return False
+    if _stands_apart(text, at + 1) or not words:
+        return _stands_apart(text, at + 1)
+    return item[0] != "I" and _longest_word(item, words) <= _longest_word(item[1:], words)
+
+
+def _mended(text: str, run: dict[int, str], words: WordModel | None) -> Iterator[Edit]:
     bare = sum(not _stands_apart(text, at) for at in run) > 1  # the engine drops the spaces
     for at, label in run.items():
         following = text[at + 1 : at + 2]
-        doubled = bool(following) and _reads_as(following, label) and _stands_apart(text, at + 1)
+        doubled = _is_doubled(text, at, label, words)
         if text[at] != label and (doubled or _stands_apart(text, at) or bare and text[at] != "I"):
             yield Edit(at, at + 1, text[at], label, _SURE)
         if doubled:

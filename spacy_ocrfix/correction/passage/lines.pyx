@@ -66,6 +66,8 @@ cdef class Lines:
         count = lines.size()
         # Some engines put a blank line after every line.
         usual_step = median([lines[index + 1] - lines[index] for index in range(count - 1)] or [0])
+        # Others read a vertical line as a character a line.
+        cdef bint stacked = count > 3 and at.shape[0] < 1.2 * count and usual_step == 1
         for index in range(count):
             odds = _cost_across(&trie.tables, ids, lasts[index], False)
             odds -= _cost_across(&trie.tables, ids, lasts[index], True)
@@ -74,7 +76,7 @@ cdef class Lines:
                 widest = max(widest, self._length(lines[other]))
             odds += 8 * clip((0.85 - self._length(lines[index]) / widest) / 0.35, 0, 1)
             step = lasts[index] - (lasts[index - 1] if index else -1)
-            odds += 6 * clip((8 - step) / 5.0, 0, 1)  # no column is so narrow
+            odds += 6 * clip((8 - step) / 5.0, 0, 1) * (not stacked)  # no column is so narrow
             if index + 1 == count:
                 odds += 4  # against no continuation at all
             elif self.facts[lines[index]].block != self.facts[lines[index + 1]].block:

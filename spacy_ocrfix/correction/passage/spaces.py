@@ -71,7 +71,7 @@ def _is_stray(text: str, at: int, language: LanguageModel) -> bool:
     opening = _PHRASE_START.match(text, at + 1, at + 1 + _CONTEXT)
     assert ending and opening
     left, right = ending[0], opening[0]
-    if len(left) == 1 and "ァ" <= left <= "ン" and not text[: at - 1][-1:].strip():
+    if len(left) == 1 and "ァ" <= left <= "ン" and not text[max(at - 2, 0) : at - 1].strip():
         return False  # a label
     words = known_words(left + right)
     cut = any(start < len(left) < end for start, end, _ in words)

@@ -16,7 +16,7 @@ from ...models.native cimport prefetch
 from ...text.constants cimport (
     BREAK, DIGIT, ENGINE_ONLY, HIRAGANA, KANJI, KEEP_KANA, KEEP_SIZE, LOCKED, NOTHING, PUNCTUATION, SIZE, WILDCARD,
 )
-from ...text.constants cimport KATAKANA, OLD_KANJI, PREWAR
+from ...text.constants cimport KATAKANA, OLD_KANJI, PREWAR, UNVOICED, VOICING
 from ...grammar.morphemes cimport FAULT
 from ...models.word_trie cimport familiarity, pair_node, pair_strength
 from ...models.word_trie cimport step as word_step
@@ -29,7 +29,7 @@ cdef Traits _blank
 TRAITS = list(<dict>_blank)
 
 cdef float ENGINE_WEIGHT = 0.01  # a choice this probable lifts the rules of style
-cdef float DIGIT_WEIGHT = 0.15  # and one this probable may change a number
+cdef float HEAVY_WEIGHT = 0.15  # and one this probable may change a number or an old form
 
 
 cdef float GARBLED = 0.3  # from this doubt on, two characters of one word may both be wrong
@@ -297,21 +297,24 @@ cdef class Describer:
                     return self.scripts[self.read[left]] == HIRAGANA or named
                 return named and not self.numerals[label]
             if self.numerals[label] and (label != self.one or beside_number):
-                return note.choice >= DIGIT_WEIGHT
+                return note.choice >= HEAVY_WEIGHT
             if self.scripts[self.read[left]] == DIGIT and self.scripts[self.read[at]] == DIGIT:
-                return note.choice >= DIGIT_WEIGHT
+                return note.choice >= HEAVY_WEIGHT
             if (self.left < 0 or self.read[left] == BREAK) and not HIRAGANA <= script <= KANJI:
                 return named or self.is_bracket[label]  # no label is invented
         elif self.numerals[self.own]:
             if self.numerals[label] or (label == NOTHING and beside_number):
-                return note.choice >= DIGIT_WEIGHT
+                return note.choice >= HEAVY_WEIGHT
             if self.scripts[self.own] == DIGIT and beside_number:
                 return note.choice >= 0
         elif self.is_bracket[self.own] and label == NOTHING:
             return named
         elif label == self.modern[at] or self.everyday[label] == self.everyday[self.modern[at]]:
-            # Its own Japanese form is open to a character that the style does not vouch for.
-            return named or (self.own == self.modern[at] and (kin or rules & OLD_KANJI))
+            if self.own != self.modern[at]:  # the document's style vouches for this form
+                return note.choice >= HEAVY_WEIGHT
+            return named or kin or rules & OLD_KANJI
+        if rules & UNVOICED and kin == VOICING:
+            return note.choice >= HEAVY_WEIGHT
         if named:
             return True
         if rules & KEEP_SIZE and kin == SIZE and not self.is_small[self.own]:
