@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spacy_ocrfix import Lattice
+from spacy_ocrfix import Lattice, Line, Segment
 from spacy_ocrfix.components.corrector import MIN_CONFIDENCE
 from spacy_ocrfix.correction.decision import decide
 from spacy_ocrfix.correction.steps import examine
@@ -29,6 +29,16 @@ from spacy_ocrfix.training.pairs import read_pairs
 THRESHOLDS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 
 
+def with_line_scores(lattice: Lattice, engine: str | None) -> Lattice:
+    """As PaddleOCR's own files give it: a box and a score for each line, and no choices."""
+    lines = []
+    for segments, layout in lattice.lines():
+        best = [segment.candidates[0] for segment in segments if segment.candidates[0][0]]
+        score = float(np.mean([score for _, score in best] or [0]))
+        lines.append(Line([Segment([(c, np.nan)], word_confidence=score) for c, _ in best], layout))
+    return Lattice.from_lines(lines, engine=engine)
+
+
 def forms_of(lattice: Lattice) -> dict[str, tuple[Lattice, Sequence[float]]]:
     forms = {"text": (Lattice.from_text(lattice.meta.get("plain", lattice.text)), THRESHOLDS)}
     if lattice.meta.get("reader") != "legacy":
@@ -39,6 +49,8 @@ def forms_of(lattice: Lattice) -> dict[str, tuple[Lattice, Sequence[float]]]:
             "text": forms["text"][0],
             "named ppocr": lattice,
             "unnamed": replace(lattice, engine=None),
+            "line scores, named ppocr": with_line_scores(lattice, "ppocr"),
+            "line scores, unnamed": with_line_scores(lattice, None),
             "unnamed, with random scores": replace(lattice, engine=None, probabilities=noise),
         }.items():
             forms[f"ppocr5 {name}"] = other, [MIN_CONFIDENCE]

@@ -50,7 +50,7 @@ for kind in ${@:-documents rare addresses}; do
             --engine ppocr6 0.7 "$ppocr6" --engine tesseract 0.7 tesseract:jpn
         ;;
     addresses)
-        make_pages --pages 400 "${hands[@]}" "${hands[@]}" "${hands[@]}" \
+        make_pages --pages 500 "${hands[@]}" "${hands[@]}" "${hands[@]}" \
             --engine ppocr6 0.7 "$ppocr6" --engine tesseract 0.7 tesseract:jpn
         ;;
     esac

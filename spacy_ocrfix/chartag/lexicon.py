@@ -12,7 +12,7 @@ import numpy as np
 
 from ..lattice import Lattice, code_points
 from ..models.bundle import Model
-from ..text.characters import KANJI, KANJI_NUMERALS, fold
+from ..text.characters import KANJI, KANJI_NUMERALS, chinese_forms, fold
 from ..text.edits import Edit
 from .costs import Costs
 from .matcher import Chain, Matcher, Piece, Sightings, Trust, edits_of
@@ -88,7 +88,12 @@ class TermReader:
             return []
         best = max(options, key=lambda option: option.odds)
         confidence = _share(best, options)
-        return [_term(best, lattice.text, confidence)] if confidence >= min_confidence else []
+        if confidence < min_confidence:
+            return []
+        record, edits = _term(best, lattice.text, confidence)
+        return [
+            Term(record, sorted([*edits, *_listed_forms(best, lattice.text, edits, confidence)]))
+        ]
 
     def in_text(self, lattice: Lattice, doubt: np.ndarray, min_confidence: float) -> list[Term]:
         return _choose(self.text_options(lattice, doubt), lattice.text, min_confidence)
@@ -155,6 +160,17 @@ def _term(option: Option, text: str, confidence: float) -> Term:
     return Term(
         record | {"confidence": round(confidence, 4)}, edits_of(option.pieces, text, confidence)
     )
+
+
+def _listed_forms(
+    option: Option, text: str, edits: list[Edit], confidence: float
+) -> Iterator[Edit]:
+    """Matching ignores a kanji's form. One that engines write for the listed form is mended."""
+    edited = {at for edit in edits for at in range(edit.start, edit.end)}
+    for at in set(range(option.start, option.end)) - edited:
+        listed = [form for form in chinese_forms().get(text[at], "") if form in option.term]
+        if listed and text[at] not in option.term:
+            yield Edit(at, at + 1, text[at], listed[0], round(confidence, 4))
 
 
 def _choose(options: list[Option], text: str, min_confidence: float) -> list[Term]:

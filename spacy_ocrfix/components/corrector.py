@@ -17,7 +17,7 @@ from .base import Component, check_probability
 from .examining import Parsing
 from .scorer import truth_of, with_printed_row
 
-MIN_CONFIDENCE = 0.6
+MIN_CONFIDENCE = 0.4
 
 
 @Language.factory(

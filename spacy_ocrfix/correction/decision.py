@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..grammar.bunsetsu import Parser, bunsetsu_starts
+from ..lattice import code_points
 from ..models.alphabet import Alphabet
 from ..text.constants import WILDCARD
 from ..text.edits import Edit, clash
@@ -19,10 +20,14 @@ from .search.paths import compatible, lay_arcs
 from .steps import Findings, Study
 from .widen.traits import TRAITS
 
-_BY_VOICING, _IN_WORD = TRAITS.index("kin_by_voicing"), TRAITS.index("in_word")
+_STAKES = ("kin_by_voicing", "kin_by_size", "in_word", "is_hiragana", "is_choice")
+_STAKE_COLUMNS = list(map(TRAITS.index, _STAKES))
+_VOICED = np.zeros(0x3100, bool)
+_VOICED[code_points("がぎぐげござじずぜぞだぢづでどばびぶべぼ")] = True
 LEAST_OFFERED = 0.05
-_HARM_SHARE = 0.25  # of the doubt that `min_confidence` tolerates, how much may be risk of harm
+_HARM_SHARE = 1 / 6  # of the doubt that `min_confidence` tolerates, how much may be risk of harm
 _SURE_GUESS = 0.85
+_FEW_WORDS = 60  # characters
 
 
 @dataclass
@@ -69,14 +74,24 @@ def accepted(study: Study, permitted: np.ndarray | bool, min_confidence: float) 
     """Which contenders to take: the surest first, and then those that can stand beside them."""
     contenders, verdicts = study.search.contenders, study.verdicts
     sure = permitted & (verdicts[:, HELPFUL] >= min_confidence)
-    # A voicing mark that completes a dictionary word does little harm even when it is wrong.
-    slight = contenders.traits[:, _BY_VOICING] * contenders.traits[:, _IN_WORD]
-    sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * (1 + 2 * slight) * (1 - min_confidence)
+    sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * _allowances(study) * (1 - min_confidence)
     # An unreadable mark tells the truth, so only a sure guess may take its place.
     marks = study.passage.read[contenders.arcs[:, 0] // 2] == WILDCARD
     sure &= ~marks | (verdicts[:, HELPFUL] >= min(2 * min_confidence, _SURE_GUESS))
     order = sure.nonzero()[0][(-verdicts[sure, HELPFUL]).argsort(kind="stable")]
     return compatible(contenders, order, len(study.search.keeps))
+
+
+def _allowances(study: Study) -> np.ndarray:
+    """How many times the usual risk of harm each contender may run."""
+    contenders = study.search.contenders
+    voicing, size, in_word, hiragana, named = contenders.traits[:, _STAKE_COLUMNS].T
+    # A kana's size, or a voicing mark that completes a word, does little harm even when wrong.
+    slight = np.maximum(size, voicing * in_word)
+    # A voiced hiragana may be dialect, and a few words are too few to show an engine's habit.
+    was_voiced = _VOICED.take(study.passage.codes[contenders.arcs[:, 0] // 2], mode="clip")
+    brief = len(study.passage) < _FEW_WORDS
+    return np.where(voicing * hiragana * (1 - named) * was_voiced * brief, 1 / 3, 1 + 2 * slight)
 
 
 def other_readings(decision: Decision, count: int) -> list[tuple[float, list[Edit]]]:

@@ -24,11 +24,12 @@ from .misprints import Misprinter
 from .pages.compose import aged, compose, in_house_style
 from .pairs import Pair
 from .respelling import old_kanji_table
-from .variants import in_spoken_spelling
+from .variants import in_dialect, in_variant_kana
 
 _STRANGER_SHARE = 0.65
 _LONGEST_LESSON, _PAGE_SIZES = 9000, (150, 300, 450, 450, 700, 1200, 3000)  # characters
 _NOUN = re.compile("(?<![一-鿿ァ-ヶー])(?:[一-鿿]{2,4}|[ァ-ヶー]{3,})(?=[のをがにはと、])")
+_SPEECH = re.compile("(?<=「)[^「」\\n]{8,50}(?=」)")
 _WORD = re.compile("[一-鿿]{2,6}|[ァ-ヶ][ァ-ヶー]{2,}")
 _EVERYDAY, _ANY = 15, 22  # nats: the dearest word of each kind
 _FIELDS_A_DOCUMENT = 0.4
@@ -112,7 +113,9 @@ class _Writer:
                 yield "\n".join(compose(text, rng).lines)
             else:
                 text = self._with_terms(text) if rng.random() < 0.3 else text
-                text = in_spoken_spelling(text, rng) if rng.random() < 0.07 else text
+                text = in_variant_kana(text) if rng.random() < 0.03 else text
+                if (quotes := _SPEECH.findall(text)) and rng.random() < 0.4:
+                    yield in_dialect(rng.choice(quotes), rng)
                 yield in_house_style(text, rng.random() < 0.15, rng)
 
     def _with_terms(self, text: str) -> str:

@@ -12,7 +12,7 @@ from spacy.training import Example
 
 import spacy_ocrfix
 from spacy_ocrfix import Lattice, Line, OcrfixError, Segment
-from spacy_ocrfix.models.bundle import FILES, SHIPPED, load_model
+from spacy_ocrfix.models.bundle import FILES, SHIPPED, files_in, load_model
 from spacy_ocrfix.text.edits import apply_edits
 
 READ, PRINTED = "政府は新しい法津を制定した。", "政府は新しい法律を制定した。"
@@ -205,7 +205,7 @@ def test_the_scorer_counts_characters(nlp):
 
 
 def test_a_saved_pipeline_needs_none_of_the_files_it_was_made_from(tmp_path, write):
-    for name in FILES:
+    for name in files_in(SHIPPED):
         write(f"model/{name}", (SHIPPED / name).read_bytes())
     terms = write("terms.txt", "法律\n")
     settings = {
@@ -237,7 +237,15 @@ def test_a_damaged_model_is_refused(tmp_path, name, spoil):
 
 
 def test_the_model_is_within_its_size():
-    assert sum((SHIPPED / name).stat().st_size for name in FILES) <= 45_000_000
+    sizes = [(SHIPPED / name).stat().st_size for name in files_in(SHIPPED)]
+    assert len(sizes) == 6 and max(sizes) <= 50_000_000 and sum(sizes) <= 90_000_000
+
+
+def test_a_model_that_has_lost_its_word_list_says_so(write, tmp_path):
+    for name in FILES:
+        write(name, (SHIPPED / name).read_bytes())
+    with pytest.raises(OcrfixError, match="words.bin is missing"):
+        load_model(tmp_path)
 
 
 def test_a_lattice_belongs_to_its_own_text(nlp):

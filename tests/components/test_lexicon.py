@@ -85,3 +85,10 @@ def test_word_lists(text, is_table, expected):
 def test_a_bad_word_list(text, cause):
     with pytest.raises(OcrfixError, match=cause):
         read_terms(text, True)
+
+
+def test_a_name_takes_its_listed_form_only_from_an_engines_form(write):
+    terms = write("names.txt", "丸井産業株式会社\n高橋商店\n")
+    names = spacy_ocrfix.load("names", config={"components.ocrfix_lexicon.path": str(terms)})
+    assert names("丸井產業株式会社")._.ocr_corrected == "丸井産業株式会社"
+    assert names("髙橋商店")._.ocr_edits == []

@@ -44,7 +44,7 @@ def test_an_earlier_model_gives_what_it_gave(root, tmp_path, version):
         shutil.copytree(root / "tests/stored" / name, old := tmp_path / "old", dirs_exist_ok=True)
     load_model(old).save(tmp_path / "new")
     for folder in (old, tmp_path / "new"):
-        nlp = spacy_ocrfix.load(config={"components.ocrfix_corrector.min_confidence": 0.4})
+        nlp = spacy_ocrfix.load()
         for _, component in nlp.pipeline:
             component.ocr_model = load_model(folder)
         for then in srsly.read_json(root / "tests/stored/model-results.json")[version]:

@@ -11,7 +11,7 @@ from ...text.edits import Edit
 from .numbers import CIRCLED, DIGIT_OF, UNITS, converted, misgrouped
 
 _SURE = 0.97
-_SIX_FIRST, _SIX_INSIDE = 0.8, 0.5  # Tesseract writes ⑥ for 0 too, and few numbers start with 0
+_SIX_FIRST, _SIX_INSIDE = 0.85, 0.65  # Tesseract writes ⑥ for 0 too, and few numbers start with 0
 _CONTEXT = 8
 _DIGIT_MARGIN = 4.0  # nats by which a lone circled number must read better as a plain one
 _CIRCLES = re.compile(f"[{CIRCLED}](?: ?[{CIRCLED}])*")

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ...lattice import Lattice
 from ...text.characters import KANA, KANJI, STAND_INS
 from ...text.edits import Edit
-from .markup import STARTS_BLOCK, Markup, Protected, matches_of
+from .markup import STARTS_BLOCK, Markup, Protected
 from .numbers import keeps_numbers
 
 _LETTERS = re.compile(f"[{KANA}{KANJI}⺀-⿕|]+")
@@ -20,15 +20,21 @@ _SYNTAX = re.compile(r"[|*_`\[\]<>$\\#~&!+=:{}^-]")
 _TOUCHY = {"emphasis", "link", "url", "path", "email", "math", "html"}
 
 
+def _matches(text: str, patterns: Iterable[str], kind: str) -> Iterator[Protected]:
+    found = (one for pattern in patterns for one in re.finditer(pattern, text))
+    return (Protected(*one.span(), kind, "") for one in found if one[0])
+
+
 class Guard:
     def __init__(self, lattice: Lattice, patterns: tuple[str, ...] = ()) -> None:
         """`patterns` are the user's regular expressions for more spans to protect."""
         self.text = text = lattice.text
         markup = Markup(text, lattice.meta.get("markup") == "markdown")
         self.markup, self._marked = markup.spans, markup.marked
+        self.spans: list[Protected] = [*markup.spans, *_matches(text, patterns, "custom")]
         if lattice.meta.get("read_as") == "text":  # a born-digital page, which no engine misread
-            patterns = (*patterns, f"[^{STAND_INS}]+")
-        self.spans: list[Protected] = sorted([*markup.spans, *matches_of(text, patterns)])
+            self.spans += _matches(text, [f"[^{STAND_INS}]+"], "digital")
+        self.spans.sort()
         self.protected = np.zeros(len(text), bool)
         for span in self.spans:
             self.protected[span.start : span.end] = True

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from itertools import product
 
 from ...models.words import WordModel
+from ...text.characters import KANA, KANJI
 from ...text.edits import Edit
 
+_JAPANESE = re.compile(f"[{KANA}{KANJI}]")
 _CLUE = re.compile("[01。](?:(?<=[A-Za-z].)|(?=[A-Za-z]))")
 # One that a hyphen or another digit touches is a model's name or a code.
 _WORD = re.compile(
@@ -21,7 +23,7 @@ _SURE = 0.9
 
 
 def digits_for_letters(text: str, words: WordModel) -> Iterator[Edit]:
-    if not _CLUE.search(text):
+    if not _CLUE.search(text) or not _JAPANESE.search(text):  # other languages are not touched
         return
     for word in _WORD.finditer(text):
         read, places = word[0].lower(), [n for n, char in enumerate(word[0]) if char in _LETTERS]

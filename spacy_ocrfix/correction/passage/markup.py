@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -104,7 +103,7 @@ _PATTERNS = [
     _Pattern("math", THROUGH, "{", rf"[_^]{_BRACES}"),
     _Pattern("math", THROUGH, "^", r"\^[!-\]_-~）]{1,20}\^"),
     _Pattern(
-        "heading", APART, "#", r"^(?P<m1> {0,3}#{1,6}[ \t]+).*?(?P<m2>(?: +#+| *\{#.*\})?$)", True
+        "heading", APART, "#", r"^(?P<m1> {0,3}#{1,6}[ \t]+).*?(?P<m2>(?: #+|\{#[^{}]*\})?$)", True
     ),
     _Pattern(
         "table", APART, "-", r"^[ \t]*[|+]?(?: *:?[-=]+:? *[|+])+(?: *:?[-=]+:?)?[ \t]*$", True
@@ -135,7 +134,7 @@ _ANY_CLUE = re.compile(r"[!-/:-@\[-`{-~｜│┃┌-╬⋯‥]|([^\w\s]|ー) ?\1
 _FILE_NAME = re.compile(rf"\.(?:{_EXTENSIONS})(?![A-Za-z])")
 _STEM = re.compile(rf"(?:[-A-Za-z0-9_]|{_KANJI_WORD})+\Z")
 _HAS_BLOCKS = re.compile(r"```|~~~|-:? ?\||\| ?:?-|\]:|^#{1,6} ", re.M)
-_BARRED_ROW = re.compile(r"^[ \t]*[|｜].*[^|｜\n].*[|｜][ \t]*$|^.* [|｜] .*$", re.M)
+_BARRED_ROW = re.compile(r"^[ \t]*[|｜]+[^|｜\n].*[|｜][ \t]*$|^.* [|｜] .*$", re.M)
 _BAR = re.compile(r"(?<!\\)[|｜]")
 _LONG_VOWEL = re.compile(r"(?<=[ァ-ヶ])\|(?![ \t]*$)")
 
@@ -248,11 +247,3 @@ def _parser() -> Any:
     from markdown_it import MarkdownIt
 
     return MarkdownIt("commonmark").enable("table").disable("inline")
-
-
-def matches_of(text: str, patterns: tuple[str, ...]) -> Iterator[Protected]:
-    """The spans that a user's own patterns protect."""
-    for pattern in patterns:
-        for found in re.finditer(pattern, text):
-            if found[0]:
-                yield Protected(*found.span(), "custom", "")

@@ -24,6 +24,7 @@ from .special import Addresses, RareKanji
 from .typeset import characters_of, scan, sets_vertically
 
 _PREWAR_SHARE = 0.14
+_SMALL_TYPE = {"rare": (13, 20), "addresses": (10, 16)}
 
 
 def _font_for(sheet: Sheet, fonts: Sequence[str], rng: Random) -> str | None:
@@ -90,7 +91,7 @@ def main() -> None:
         font = _font_for(sheet, aged and given.prewar_font or given.font, rng)
         if path.exists() or not font:
             continue
-        page, records = scan(sheet, font, aged, rng, small=given.kind != "documents"), []
+        page, records = scan(sheet, font, aged, rng, _SMALL_TYPE.get(given.kind)), []
         for name, share, engine in engines:
             if rng.random() < share and (lattice := engine(page)):
                 facts |= {"truth": "\n".join(sheet.lines) + "\n", "reader": name}

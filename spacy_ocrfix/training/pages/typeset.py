@@ -50,12 +50,14 @@ def _glyph(font: str, char: str, vertical: bool) -> tuple[Image.Image, float]:
     return ink, face.getlength(char, language="ja")
 
 
-def scan(sheet: Sheet, font: str, aged: bool, rng: Random, small: bool = False) -> Scan:
-    """`small` type makes many errors, for when errors are all that is wanted."""
+def scan(
+    sheet: Sheet, font: str, aged: bool, rng: Random, small: tuple[int, int] | None = None
+) -> Scan:
+    """`small` is a range of pixels a character, for when many errors are wanted."""
     picture, boxes = _typeset(sheet, font, rng)
     wear = "letterpress" if aged and rng.random() < 0.7 else rng.choice(_WEARS)
     em = rng.uniform(17, 24) if rng.random() < 0.25 else rng.uniform(24, 40)
-    em = rng.uniform(13, 20) if small else em
+    em = rng.uniform(*small) if small else em
     # Newspapers use flat type.
     flat = rng.uniform(0.78, 0.9) if sheet.vertical and rng.random() < 0.3 else 1
     scales = np.array([em / _EM, em / _EM * flat])
