@@ -197,7 +197,8 @@ class Markup:
         bars in its header, and the ranges of indented code."""
         text, found = self._text, dict[str, Any]()
         starts = [0, *(end.end() for end in re.finditer("\r\n?|\n", text)), len(text)]
-        widths, indented = {}, []
+        widths: dict[tuple[int, int], int] = {}
+        indented = []
         for token in _parser().parse(text, found):
             first, last = token.map or (0, 0)
             self.marked |= token.type in ("fence", "table_open") or token.markup[:1] == "#"
