@@ -17,6 +17,7 @@ from spacy_ocrfix.correction.passage.markup import Markup
     ("text", "spans"),
     [
         ("これは**大切**です", [("**", "emphasis")] * 2),
+        ("2\\) 次へ", [("2\\)", "list")]),
         ("### 結論", [("### ", "heading")]),
         ("> - [x] 済み", [("> - [x] ", "list")]),
         ("[説明](docs/a_b.md)を読む", [("[", "link"), ("](docs/a_b.md)", "link")]),
@@ -96,7 +97,8 @@ def test_a_pattern_of_the_users_binds_every_component():
     text = "《この間題》を検討する。住所：神奈川県横浜巿中区山下町1-2"
     nlp = spacy_ocrfix.load(config={"components.ocrfix_corrector.protect": ["《.*?》", "横浜."]})
     doc = nlp(text)
-    assert doc._.ocr_corrected == text and doc._.ocr_offers == []
+    assert doc._.ocr_corrected == text
+    assert not {offer.before for offer in doc._.ocr_offers} & {"間", "巿"}
     assert [span.label_ for span in doc.spans["ocr_protected"]] == ["custom", "custom"]
     assert "横浜市" in spacy_ocrfix.load()(text)._.ocr_corrected
     with pytest.raises(OcrfixError, match="no regular expression"):

@@ -107,3 +107,14 @@ def test_explain_names_the_candidates_the_parse_and_the_evidence(ocrfix):
     assert "この / 問題は" in lines[4] and "from a rule" in lines[-1]
     names = [reason.split()[0] for reason in lines[5].removeprefix("  evidence: ").split(", ")]
     assert len(names) == 5 and set(names) <= {name.partition("[")[0] for name in EDIT_EVIDENCE}
+
+
+def test_the_signs_of_spelling_do_not_grow_with_the_document(toolkit):
+    column, page = SIGNS.index("passage_small_tsu"), "会議は昨日の午後に終わった。" * 100
+    short, long = (
+        measure_signs(passage_of(toolkit, other_pages=page * times), toolkit.model.errors)[
+            0, column
+        ]
+        for times in (1, 50)
+    )
+    assert long == pytest.approx(short, abs=0.05)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from ...models.language import LanguageModel
@@ -22,6 +22,7 @@ _VOICED = re.compile(
     "[がぎぐげござじずぜぞだぢづでどばびぶべぼガギグゲゴザジズゼゾダヂヅデドバビブベボ]"
 )
 _TO_MODERN = str.maketrans("ゐゑ", "いえ")
+_PAGE = 1000  # characters
 _SAMPLE = 20_000  # characters, from which the language models tell the spelling
 
 
@@ -29,8 +30,8 @@ _SAMPLE = 20_000  # characters, from which the language models tell the spelling
 class Era:
     language: LanguageModel
     rule: int  # that binds every position
-    large_tsu: int
-    small_tsu: int
+    large_tsu: float  # how many a page has, since the networks learn from pages
+    small_tsu: float
     folding: dict[int, str | int]  # old characters that the modern language model sees as new
 
     @classmethod
@@ -39,7 +40,8 @@ class Era:
         large, small = len(_LARGE_TSU.findall(text)), len(_SMALL_TSU.findall(text))
         old_kanji, historical = _older() & held, len(_HISTORICAL.findall(text))
         signs, newer = historical + len(old_kanji - _chinese()), len(held & _reformed())
-        era = cls(modern, 0, large, small, {})
+        share = min(_PAGE / max(len(text), 1), 1)
+        era = cls(modern, 0, large * share, small * share, {})
         if large > 2 * small and large + signs >= 2:
             era.rule |= KEEP_SIZE
         if historical > 2 * small and (signs + large >= 2 or re.search("てゐ|でゐ", text)):
@@ -58,7 +60,7 @@ class Era:
                 rule = PREWAR | KEEP_SIZE * (large >= small) | OLD_KANJI * (len(old_kanji) > newer)
                 kana = len(_VOICEABLE.findall(sample))
                 rule |= UNVOICED * (kana > 10 + 15 * len(_VOICED.findall(sample)))
-                return cls(prewar, rule, large, small, folding)
+                return replace(era, language=prewar, rule=rule, folding=folding)
         return era
 
     def modernised(self, text: str) -> str:

@@ -109,6 +109,7 @@ _PATTERNS = [
         "table", APART, "-", r"^[ \t]*[|+]?(?: *:?[-=]+:? *[|+])+(?: *:?[-=]+:?)?[ \t]*$", True
     ),
     _Pattern("rule", APART, "", r"^[ \t]*(?:([-*_])(?: +\1){2,}|--+|==+)[ \t]*$"),
+    _Pattern("list", APART, "\\", r"^ *\d+\\[.)]", True),
     _Pattern("list", APART, "", rf"^[ \t]*(?:{_BLOCK_MARK}[ \t]*)+(?:#{{1,6}} )?"),
     _Pattern(
         "emphasis",
