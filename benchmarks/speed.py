@@ -27,6 +27,7 @@ import spacy_ocrfix
 
 _BLUR = 3.0
 _TURNS = 20  # we and Tesseract take turns, since a machine's pace drifts
+_RECORD = 30
 _BOOK = 300 * 600  # characters
 
 
@@ -49,10 +50,10 @@ def seconds(work: Iterable[object]) -> float:
 
 
 def beside_tesseract(font: str, pages: Path, folder: Path) -> list[str]:
-    truths = [file.read_text("utf-8").split() for file in sorted(pages.glob("*.gt.txt"))]
+    truths = [file.read_text("utf-8").split() for file in sorted(pages.rglob("*.gt.txt"))]
     scans = [worn_page(lines, font, seed, _BLUR) for seed, lines in enumerate(truths)]
     size = sum(len(line) for lines in truths for line in lines)
-    files, nlp = sorted(pages.glob("*.hocr")), spacy_ocrfix.load()
+    files, nlp = sorted(pages.rglob("*.hocr")), spacy_ocrfix.load()
     (folder / "one.txt").write_text("この間題を検討する。", "utf-8")
     print("start-up: {:.1f} s, {:.0f} MB".format(*command(folder / "one.txt")))
     print("all pages: {:.1f} s, {:.0f} MB".format(*command(*files)))
@@ -62,10 +63,13 @@ def beside_tesseract(font: str, pages: Path, folder: Path) -> list[str]:
 
     read = [doc.text for doc in nlp.pipe(docs())]
     engine = 0.0
-    ours = {"text": 0.0, "hOCR": 0.0}
+    whole = "".join(read).replace("\n", "")
+    records = [whole[at : at + _RECORD] for at in range(0, len(whole), _RECORD)]
+    ours = {"text": 0.0, "hOCR": 0.0, f"records of {_RECORD} characters": 0.0}
     for turn in range(_TURNS):
         engine += seconds(map(tesseract, scans[turn::_TURNS]))
         ours["text"] += seconds(nlp.pipe(read)) / _TURNS
+        ours[f"records of {_RECORD} characters"] += seconds(nlp.pipe(records[turn::_TURNS]))
         ours["hOCR"] += seconds(nlp.pipe(docs())) / _TURNS
     print(f"Tesseract: {size / engine:,.0f} characters a second")
     for name, own in ours.items():

@@ -22,6 +22,7 @@ from .widen.traits import TRAITS
 
 _STAKES = ("kin_by_voicing", "kin_by_size", "in_word", "is_hiragana", "is_choice")
 _STAKE_COLUMNS = list(map(TRAITS.index, _STAKES))
+_IN_WORD = TRAITS.index("in_word")
 _VOICED = np.zeros(0x3100, bool)
 _VOICED[code_points("がぎぐげござじずぜぞだぢづでどばびぶべぼ")] = True
 LEAST_OFFERED = 0.05
@@ -54,6 +55,7 @@ def decide(findings: Findings, min_confidence: float) -> Decision:
             if edit.before != edit.after
             and edit.start not in inside_tidied
             and guard.keeps_markup(edit)
+            and not _is_stray_bar(study, index, edit)
         }
         # Another value for a number is only ever offered.
         permitted = np.zeros(len(arcs), bool)
@@ -80,6 +82,11 @@ def accepted(study: Study, permitted: np.ndarray | bool, min_confidence: float) 
     sure &= ~marks | (verdicts[:, HELPFUL] >= min(2 * min_confidence, _SURE_GUESS))
     order = sure.nonzero()[0][(-verdicts[sure, HELPFUL]).argsort(kind="stable")]
     return compatible(contenders, order, len(study.search.keeps))
+
+
+def _is_stray_bar(study: Study, index: int, edit: Edit) -> bool:
+    """Engines nearly read ー into any wide gap, so an added one must complete a listed word."""
+    return edit[2:4] == ("", "ー") and not study.search.contenders.traits[index, _IN_WORD]
 
 
 def _allowances(study: Study) -> np.ndarray:

@@ -124,3 +124,14 @@ def test_a_noisy_page_is_treated_less_gently_than_a_clean_one(nlp, assets):
     noisy = "".join("襲" if n % 7 == 3 and char != "\n" else char for n, char in enumerate(clean))
     calm, wary = (sum(nlp(page + sentence)._.ocr_suspicion[len(page) :]) for page in (clean, noisy))
     assert wary > 2 * calm
+
+
+def test_a_bar_that_the_engine_nearly_read_is_added_only_inside_a_word(nlp):
+    def corrected(left, right):
+        segments = [Segment([(char, 0.999)]) for char in left + right]
+        segments.insert(len(left), Segment([("", 0.55), ("ー", 0.45)]))
+        lattice = Lattice.from_lines([Line(segments)], engine="ppocr")
+        return nlp(spacy_ocrfix.make_doc(nlp, lattice))._.ocr_corrected
+
+    assert corrected("新しいサ", "ビスを始める。") == "新しいサービスを始める。"
+    assert corrected("ウ", "バックアップ") == "ウバックアップ"
