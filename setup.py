@@ -18,7 +18,8 @@ APART = {"spacy_ocrfix.formats.choices"}
 
 
 def extension(name: str, sources: list[str]) -> Extension:
-    flags = [] if os.name == "nt" else ["-g0"]  # debug tables take a third of the time
+    # Debug tables take a third of the time, and a user's CFLAGS would replace Python's own -O3.
+    flags = [] if os.name == "nt" else ["-g0", "-O3"]
     return Extension(name, sources, include_dirs=["spacy_ocrfix/models"], extra_compile_args=flags)
 
 
