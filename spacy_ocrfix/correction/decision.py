@@ -15,6 +15,7 @@ from ..text.edits import Edit, clash
 from .judge import HARMFUL, HELPFUL
 from .judge.speller import Speller
 from .parse import with_code_points
+from .passage.numbers import keeps_numbers
 from .passage.passage import Passage
 from .search.paths import compatible, lay_arcs
 from .steps import Findings, Study
@@ -60,7 +61,7 @@ def decide(findings: Findings, min_confidence: float) -> Decision:
         # Another value for a number is only ever offered.
         permitted = np.zeros(len(arcs), bool)
         sure = (index for index in edits if confidences[index] >= min_confidence)
-        permitted[[index for index in sure if guard.permits(edits[index])]] = True
+        permitted[[index for index in sure if keeps_numbers(findings.text, edits[index])]] = True
         made = accepted(study, permitted, min_confidence)
         for index, edit in edits.items():
             (decision.edits if made[index] else decision.offers).append(edit)

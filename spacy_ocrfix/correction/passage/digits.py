@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from ...models.language import LanguageModel
 from ...text.characters import fold
 from ...text.edits import Edit
-from .numbers import CIRCLED, DIGIT_OF, UNITS, converted, misgrouped
+from .numbers import CIRCLED, DIGIT_OF, IN_THREES, UNITS, converted, misgrouped
 
 _SURE = 0.97
 _SIX_FIRST, _SIX_INSIDE = 0.85, 0.65  # Tesseract writes ⑥ for 0 too, and few numbers start with 0
@@ -27,7 +27,6 @@ _COUNTED = re.compile(rf" ?[十百千万億{UNITS.replace('間', '').replace('�
 # ー is a digit only where it can be neither a dash, a sign nor a long vowel.
 _BAR_IN_DATE = re.compile(r"ー(?:(?<=\dー)(?=[年月日時円])|(?<![\dァ-ヶー]ー)(?=[89８９]\d\d年))")
 _GROUPED = re.compile(r"\d, ?\d{3}")
-_MAYBE_GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[.,] ?\d{3})+(?!\d|[.,]\d)")
 
 
 def letters_for_digits(text: str) -> Iterator[Edit]:
@@ -67,9 +66,9 @@ def stops_for_commas(text: str) -> Iterator[Edit]:
 
     A number like 1.234 there is likely misread too. It has a value, so the guard will refuse.
     """
-    malformed = misgrouped(text) if _GROUPED.search(text) else []
-    for number in _MAYBE_GROUPED.finditer(text) if malformed else ():
-        sure = any(one.start() == number.start() for one in malformed)
+    malformed = {one.start() for one in misgrouped(text)} if _GROUPED.search(text) else set()
+    for number in IN_THREES.finditer(text) if malformed else ():
+        sure = number.start() in malformed
         for at, char in enumerate(number[0], number.start()):
             if char == "." and (sure or len(malformed) > 1):
                 yield Edit(at, at + 1, ".", ",", _SURE if sure else 0.9)
@@ -81,10 +80,9 @@ def circles_for_digits(text: str, language: LanguageModel) -> Iterator[Edit]:
     values = [[int(converted(char) or 0) for char in fold(run[0])] for run in runs]
     # An engine with this habit circles most digits.
     common = 2 * sum(map(len, values)) > sum(map(str.isdecimal, text)) if runs else False
-    habit = (
-        common
-        and any(numbers != sorted(set(numbers)) for numbers in values)
-        or any(re.match(rf" ?月 ?[{CIRCLED} ]+日", text[run.end() : run.end() + 9]) for run in runs)
+    unordered = any(numbers != sorted(set(numbers)) for numbers in values)
+    habit = (common and unordered) or any(
+        re.match(rf" ?月 ?[{CIRCLED} ]+日", text[run.end() : run.end() + 9]) for run in runs
     )
     for index, (run, numbers) in enumerate(zip(runs, values, strict=True)):
         digits = "".join(map(str, numbers))

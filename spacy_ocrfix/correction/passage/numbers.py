@@ -45,7 +45,7 @@ _FIXED = re.compile(f"[{SIGNS}{CIRCLED}⁰¹²³⁴-⁾₀-₉Ⅰ-ⅿ㉑-㉟㌀-
 _LONE_SIGN = re.compile(r"[(（][-−－+＋±][)）]")
 _LETTER_OF = {"0": "Oo", "1": "lI", "5": "S"}
 _KANA_OF = dict(zip("一二八三千〇十", "ーニハミチ○+", strict=True))
-_MISGROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[.,] ?\d{3}){2,}(?!\d|[.,]\d)")
+IN_THREES = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[.,] ?\d{3})+(?!\d|[.,]\d)")
 _REACH = 24
 
 
@@ -88,7 +88,7 @@ def misgrouped(text: str) -> list[re.Match[str]]:
     """Numbers like 1.234.567, which have no value until their full stops are commas."""
     return [
         number
-        for number in _MISGROUPED.finditer(text)
+        for number in IN_THREES.finditer(text)
         if "." in number[0][:-5] and not _may_be_an_ip_address(number[0])
     ]
 
