@@ -21,8 +21,8 @@ from real import FORMS, Results, means, read_tracks, resampled
 import spacy_ocrfix
 from spacy_ocrfix.components.corrector import MIN_CONFIDENCE
 from spacy_ocrfix.correction.decision import accepted
-from spacy_ocrfix.correction.doubt import find_doubt
-from spacy_ocrfix.correction.doubt.grammar_signs import GRAMMAR_SIGNS
+from spacy_ocrfix.correction.doubt import find_doubts
+from spacy_ocrfix.correction.doubt.context_signs import GRAMMAR_SIGNS
 from spacy_ocrfix.correction.passage.guard import Guard
 from spacy_ocrfix.correction.steps import study
 from spacy_ocrfix.correction.toolkit import Toolkit
@@ -68,8 +68,8 @@ def causes(toolkit: Toolkit, pairs: Sequence[Pair]) -> Counter[str]:
         answers = align(passages, reading.codes, truth, errors.alphabet, errors)
         for one, answer in zip(study(passages, toolkit), answers, strict=True):
             search, crowd = one.search, np.convolve(answer.wrong, np.ones(9))[4:-4]
-            made = search.contenders.indexes[accepted(one, True, MIN_CONFIDENCE)]
-            looked_at = find_doubt(one.passage, errors, toolkit.networks.doubt).slots
+            made = search.contenders.indexes[accepted(one, MIN_CONFIDENCE)]
+            looked_at = find_doubts([one.passage], errors, toolkit.networks.doubt)[0].slots
             for slot in np.flatnonzero(answer.wrong):
                 first, last = answer.starts[slot : slot + 2]
                 printed = answer.printed[first] if last > first else NOTHING

@@ -10,11 +10,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import srsly
 from spacy.tokens import Doc, Span, Token
 
+from .deferred import Deferred, resolved, set_spans
 from .excerpt import Excerpt
 from .lattice import Lattice
 from .text.edits import Edit, apply_edits, clash, slots_of
@@ -28,6 +30,7 @@ _LATTICE_TAG = "spacy_ocrfix.Lattice"
 # `Span.as_doc` copies our values whole, but moves this key as it does a token's, which tells the
 # new Doc where it began. Its value is the length of the text that our values speak of.
 _ANCHOR = ("._.", "ocrfix.anchor", 0, None)
+tokenized_texts: WeakKeyDictionary[Doc, str] = WeakKeyDictionary()  # noted by our tokenizer
 
 
 class Alternative(NamedTuple):
@@ -46,7 +49,7 @@ class Shortlist(NamedTuple):
 
 
 def store(doc: Doc, name: str, value: Any) -> None:
-    """Keep a value that msgpack can hold. Lists may come back as tuples."""
+    """Keep a value that msgpack can hold, or a deferred one. Lists may come back as tuples."""
     _fit_to_own_text(doc)
     doc.user_data["ocrfix.version"] = FORMAT_VERSION
     doc.user_data[f"ocrfix.{name}"] = value
@@ -61,7 +64,7 @@ def stored(doc: Doc, name: str, default: Any = None) -> Any:
         )
     if "ocrfix.version" in doc.user_data:
         _fit_to_own_text(doc)
-    return doc.user_data.get(f"ocrfix.{name}", default)
+    return resolved(doc.user_data.get(f"ocrfix.{name}", default))
 
 
 def _fit_to_own_text(doc: Doc) -> None:
@@ -75,7 +78,7 @@ def _fit_to_own_text(doc: Doc) -> None:
     start, lattice = -anchors[0][2] if anchors else None, data.get("ocrfix.lattice")
     if anchors or (lattice is not None and len(lattice.text) != length):
         names = [key for key in data if isinstance(key, str) and key.startswith("ocrfix.")]
-        whole = {key.removeprefix("ocrfix."): data.pop(key) for key in names}
+        whole = {key.removeprefix("ocrfix."): resolved(data.pop(key)) for key in names}
         if start is None and lattice is not None and lattice.text.count(doc.text) == 1:
             start = lattice.text.find(doc.text)  # the first release stored no anchor
         own = {} if start is None else Excerpt(start, start + length).of(whole)
@@ -102,25 +105,14 @@ def text_of(doc: Doc) -> str:
 
 def _spelled_out(doc: Doc) -> str:
     """Several times as fast as `doc.text`, which makes a Token of each word."""
+    if (text := tokenized_texts.get(doc)) is not None:
+        return text
     orths, spaces = doc.to_array(["ORTH", "SPACY"]).T
     strings: Any = doc.vocab.strings
     words = list(map(strings.__getitem__, orths.tolist()))
     for index in spaces.nonzero()[0].tolist():
         words[index] += " "
     return "".join(words)
-
-
-def set_spans(doc: Doc, key: str, ranges: Sequence[Sequence[Any]]) -> None:
-    """`doc.spans[key]`, from (start, end) or (start, end, label) by character."""
-    if not ranges:
-        doc.spans[key] = []
-        return
-    firsts = doc.to_array("IDX").view(np.int64)
-    starts, ends, *labels = zip(*ranges, strict=True)
-    # An insertion belongs to the token before it.
-    lefts = firsts.searchsorted(np.minimum(starts, np.subtract(ends, 1)), "right")
-    tokens = np.maximum(lefts - 1, 0).tolist(), np.maximum(firsts.searchsorted(ends), 1).tolist()
-    doc.spans[key] = list(map(partial(Span, doc), *tokens, *labels))
 
 
 def set_edits(
@@ -278,6 +270,8 @@ def _with_lists(value: Any) -> Any:
 def _encode(value: Any, chain: Any = None) -> Any:
     if isinstance(value, Lattice):
         return {_LATTICE_TAG: value.to_dict()}
+    if isinstance(value, Deferred):
+        return value()
     return value if chain is None else chain(value)
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,7 @@ _COLUMNS = {
     "line_ends": "<i4",
     "spans": "<i4",
 }
+_SEGMENT_COLUMNS = _COLUMNS.keys() - {"line_ends"}
 
 
 class Segment(NamedTuple):
@@ -105,28 +107,13 @@ class Lattice:
         cls, text: str, *, engine: str | None = None, meta: Mapping[str, Any] | None = None
     ) -> Lattice:
         """A lattice with one candidate a character."""
-        breaks = code_points(text) == ord("\n")
-        offsets = np.flatnonzero(~breaks).astype(np.int32)
-        size = len(offsets)
-        line_ends = np.append(np.flatnonzero(breaks) - np.arange(breaks.sum()), size)
-        lengths = np.diff(line_ends, prepend=0)
-        counting = np.arange(1, size + 1, dtype=np.int32)
-        return cls(
-            text=text,
-            candidate_text=text.replace("\n", ""),
-            candidate_ends=counting,
-            probabilities=np.full(size, UNKNOWN, np.float32),
-            segment_ends=counting,
-            starts=(counting - 1 - np.repeat(line_ends - lengths, lengths)).astype(np.int32),
-            widths=np.ones(size, np.int32),
-            boxes=np.full((size, 4), UNKNOWN, np.float32),
-            word_confidences=np.full(size, UNKNOWN, np.float32),
-            spans=np.stack([offsets, offsets + 1], axis=1),
-            line_ends=line_ends.astype(np.int32),
-            layouts=[Layout()] * len(line_ends),
-            engine=engine,
-            meta=dict(meta or {}),
-        )
+        code_points(text)  # names a lone surrogate
+        lattice = cls.__new__(cls)
+        lattice.text, lattice.candidate_text = text, text.replace("\n", "")
+        lattice.line_ends = np.array(list(accumulate(map(len, text.split("\n")))), np.int32)
+        lattice.layouts = [Layout()] * len(lattice.line_ends)
+        lattice.engine, lattice.meta = engine, dict(meta or {})
+        return lattice
 
     @classmethod
     def from_lines(
@@ -204,8 +191,16 @@ class Lattice:
             lines.append(Line(list(map(Segment, spikes)), layouts[number] if layouts else Layout()))
         return cls.from_lines(lines, engine=engine, meta=meta)
 
+    if not TYPE_CHECKING:  # or mypy would accept any attribute
+
+        def __getattr__(self, name: str) -> np.ndarray:
+            """The columns of bare text are 20 times its size, so each is made when it is read."""
+            if name not in _SEGMENT_COLUMNS:
+                raise AttributeError(f"'Lattice' object has no attribute {name!r}")
+            return vars(self).setdefault(name, _bare_column(name, self.line_ends))
+
     def __len__(self) -> int:
-        return len(self.segment_ends)
+        return len(self.candidate_text if is_bare(self) else self.segment_ends)
 
     def __repr__(self) -> str:
         return f"<Lattice of {len(self)} segments in {len(self.layouts)} lines>"
@@ -320,6 +315,27 @@ class Lattice:
                     f"line {line + 1}, segment {number}: "
                     f"the score {values[index]:g} is not between 0 and 1"
                 )
+
+
+def is_bare(lattice: Lattice) -> bool:
+    """Whether it was made from text, and none of its columns can have been changed since."""
+    return _SEGMENT_COLUMNS.isdisjoint(vars(lattice))
+
+
+def _bare_column(name: str, line_ends: np.ndarray) -> np.ndarray:
+    size, lengths = int(line_ends[-1]), np.diff(line_ends, prepend=0)
+    if _COLUMNS[name] == "<f4":
+        return np.full((size, 4) if name == "boxes" else size, UNKNOWN, np.float32)
+    if name == "widths":
+        return np.ones(size, np.int32)
+    counting = np.arange(size, dtype=np.int32)
+    if name == "starts":
+        counting -= (line_ends - lengths).astype(np.int32).repeat(lengths)
+        return counting
+    if name == "spans":
+        counting += np.arange(len(lengths), dtype=np.int32).repeat(lengths)
+        return counting[:, None] + np.arange(2, dtype=np.int32)
+    return counting + 1
 
 
 def code_points(text: str) -> np.ndarray:

@@ -19,6 +19,7 @@ from spacy.tokens import Doc
 from spacy.util import DummyTokenizer, registry
 from spacy.vocab import Vocab
 
+from .extensions import tokenized_texts
 from .lattice import code_points
 from .models.dictionary import make_tagger
 
@@ -52,8 +53,10 @@ class FugashiTokenizer(DummyTokenizer):
         words, spaces = self._split(text)
         if not words:
             return Doc(self.vocab)
-        orths, tags, packed = (list(map(itemgetter(field), words)) for field in range(3))
-        attributes: Any = np.frombuffer(bytearray().join(packed), np.uint64).reshape(-1, 4)
+        orths, tags = (list(map(itemgetter(field), words)) for field in range(2))
+        # By column, which is how spaCy would copy it.
+        attributes: Any = np.fromiter(map(itemgetter(2), words), "V32", len(words))
+        attributes = np.asfortranarray(attributes.view(np.uint64).reshape(-1, 4))
         settled = -1
         for index in compress(range(len(words) - 1), map(_CONTEXT_TAGS.__contains__, tags)):
             if (tags[index], tags[index + 1]) in TAG_BIGRAM_MAP and index != settled:
@@ -63,7 +66,10 @@ class FugashiTokenizer(DummyTokenizer):
                 if following:
                     settled = index + 1
                     attributes[settled, 1] = following
-        return Doc(self.vocab, orths, spaces).from_array([TAG, POS, LEMMA, MORPH], attributes)
+        del words, tags
+        doc = Doc(self.vocab, orths, spaces).from_array([TAG, POS, LEMMA, MORPH], attributes)
+        tokenized_texts[doc] = text
+        return doc
 
     def _split(self, text: str) -> tuple[list[_Word], list[bool]]:
         """The words, and whether one space trails each."""

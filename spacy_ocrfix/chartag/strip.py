@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice import Lattice, code_points
+from ..lattice import Lattice, code_points, is_bare
 from ..text.characters import fold, script_table
 from ..text.constants import Script
 
@@ -61,22 +61,33 @@ class Strips:
     """Cuts strips out of one lattice."""
 
     def __init__(self, lattice: Lattice) -> None:
-        self._lattice = lattice
-        self._ends = np.maximum.accumulate(lattice.spans[:, 1])
-        self._overlapping = bool((lattice.spans[:, 0] < 0).any())
-        self._line_ends = lattice.line_ends.tolist()
+        self._lattice, self._line_ends = lattice, lattice.line_ends.tolist()
+        self._bare = is_bare(lattice)
+        self._overlapping = not self._bare and bool((lattice.spans[:, 0] < 0).any())
+        if self._bare:
+            self._line_feeds = [end + line for line, end in enumerate(self._line_ends[:-1])]
+        else:
+            self._ends = np.maximum.accumulate(lattice.spans[:, 1])
+
+    def _ending_before(self, offset: int) -> int:
+        """How many segments do."""
+        if not self._bare:
+            return int(self._ends.searchsorted(offset))
+        offset = max(offset - 1, 0)
+        return min(offset - bisect_left(self._line_feeds, offset), len(self._lattice))
 
     def between(self, start: int, end: int) -> Strip:
         """The segments that hold `text[start:end]`; whole lines, if segments overlap."""
         lattice = self._lattice
-        first, last = np.searchsorted(self._ends, [start + 1, end]).tolist()
+        first, last = self._ending_before(start + 1), self._ending_before(end)
         last = min(last + 1, len(lattice))
         if self._overlapping and first < last:
             lines = [bisect_right(self._line_ends, index) for index in (first, last - 1)]
             first, last = [0, *self._line_ends][lines[0]], self._line_ends[lines[1]]
         pieces: list[tuple[float, float, list[tuple[str, float]]]] = []
+        segments = self._characters if self._bare else self._segments
         known, base, reach, line = {}, 0, 0, -1
-        for index, left, width, (offset, stop), candidates in self._segments(first, last):
+        for index, left, width, (offset, stop), candidates in segments(first, last):
             if line != (line := bisect_right(self._line_ends, index)):
                 base = reach - left * (not self._overlapping)
             reach = max(reach, base + left + width)
@@ -110,6 +121,13 @@ class Strips:
             inked = _is_inked(lattice.text[offsets[0] : offsets[-1]])
             ruler = np.append(0, inked.cumsum())[offsets - offsets[0]]
         return Strip(lattice.text, cells, offsets, ruler.astype(np.float32), self._overlapping)
+
+    def _characters(self, first: int, last: int) -> Iterator[tuple]:
+        """The segments of bare text, without making its columns."""
+        for index, character in enumerate(self._lattice.candidate_text[first:last], first):
+            line = bisect_right(self._line_ends, index)
+            left = index - self._line_ends[line - 1] if line else index
+            yield index, left, 1, (index + line, index + line + 1), [(character, nan)]
 
     def _segments(self, first: int, last: int) -> Iterator[tuple]:
         lattice = self._lattice

@@ -1,7 +1,6 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
 # distutils: language=c++
-# distutils: extra_compile_args=-O3
 """The character-tag search.
 
 A tag says that a sighting, one candidate of one segment, is one character of one word. Tags are

@@ -13,7 +13,8 @@ from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 
 from ..correction.passage.guard import Guard
-from ..extensions import lattice_of, set_edits, set_spans
+from ..deferred import set_spans
+from ..extensions import lattice_of, set_edits
 from ..models.bundle import FILES, OPTIONAL_FILES, SHIPPED, Model, files_in, load_model
 from ..models.storage import write_whole
 from ..text.decoding import read_text
@@ -52,24 +53,32 @@ class Component(Pipe):
             model = load_model(folder)
         self._model = model
 
-    def guard(self, doc: Doc) -> Guard:
-        """The patterns that any component of the pipeline protects bind them all."""
+    def patterns(self) -> tuple[str, ...]:
+        """Those that any component of the pipeline protects bind them all."""
         components = [self, *(component for _, component in self.workspace.nlp.pipeline)]
         patterns = {
             one for other in components if isinstance(other, Component) for one in other.protect
         }
-        return self.workspace.guard(lattice_of(doc), tuple(sorted(patterns)))
+        return tuple(sorted(patterns))
+
+    def guard(self, doc: Doc) -> Guard:
+        return self.workspace.guard(lattice_of(doc), self.patterns())
 
     def publish(
-        self, doc: Doc, source: str, edits: Iterable[Edit], claims: Iterable[tuple[int, int]] = ()
+        self,
+        doc: Doc,
+        guard: Guard,
+        source: str,
+        edits: Iterable[Edit],
+        claims: Iterable[tuple[int, int]] = (),
     ) -> None:
         """The one way by which edits reach the Doc, unless they are the user's own."""
-        set_edits(doc, source, self.guard(doc).permitted(edits), claims)
-        self.mark_protected(doc)
+        set_edits(doc, source, guard.permitted(edits), claims)
+        self.mark_protected(doc, guard)
 
-    def mark_protected(self, doc: Doc) -> None:
+    def mark_protected(self, doc: Doc, guard: Guard) -> None:
         if "ocr_protected" not in doc.spans or self.protect:
-            set_spans(doc, "ocr_protected", [span[:3] for span in self.guard(doc).spans])
+            set_spans(doc, "ocr_protected", [span[:3] for span in guard.spans])
 
     def takes_list_for_one(self, text: str) -> bool:
         """Whether it seeks one address or name in a document, and this one has one on each line."""

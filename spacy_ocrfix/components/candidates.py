@@ -1,5 +1,7 @@
 """`ocrfix_candidates`: puts the widened lattice on the Doc."""
 
+from collections.abc import Sequence
+
 from spacy.language import Language
 from spacy.tokens import Doc
 
@@ -15,6 +17,6 @@ def make_candidates(nlp: Language, name: str, model: str | None) -> "Candidates"
 
 
 class Candidates(Examining):
-    def __call__(self, doc: Doc) -> Doc:
-        lattice_of(doc).proposal_rows = self.findings(doc).proposals()
-        return doc
+    def annotate(self, docs: Sequence[Doc]) -> None:
+        for doc, findings in zip(docs, self.findings(docs), strict=True):
+            lattice_of(doc).proposal_rows = findings.proposals()

@@ -7,7 +7,8 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from ..extensions import set_spans, store
+from ..deferred import set_spans
+from ..extensions import store
 from ..text.errors import OcrfixError
 from .base import Component
 
@@ -35,4 +36,5 @@ def set_matches(
     ranges = [(one["start"], one["end"], one.get("kind", label)) for one in records]
     set_spans(doc, f"ocr_{name}", [one for one in ranges if one[0] < one[1]])
     if matches or "ocr_corrections" not in doc.spans:
-        component.publish(doc, source, [edit for match in matches for edit in match.edits], claims)
+        edits = [edit for match in matches for edit in match.edits]
+        component.publish(doc, component.guard(doc), source, edits, claims)

@@ -1,7 +1,8 @@
 """`ocrfix_corrector`: decides on edits, and writes them beside the text."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from spacy.language import Language
@@ -10,8 +11,10 @@ from spacy.training import Example
 
 from ..correction.decision import Decision, decide, other_readings
 from ..correction.explanation import Explanation, explain
-from ..correction.steps import examine
-from ..extensions import CORRECTOR, lattice_of, set_spans, store
+from ..correction.phrasing import bunsetsu_finder
+from ..correction.steps import Findings, examine
+from ..deferred import Deferred, set_spans
+from ..extensions import CORRECTOR, lattice_of, store
 from ..text.errors import OcrfixError
 from .base import Component, check_probability
 from .examining import Parsing
@@ -81,17 +84,18 @@ class Corrector(Parsing):
     nbest: int
     scorer: Callable | None
 
-    def __call__(self, doc: Doc) -> Doc:
-        self.set_annotations(doc, decide(self.findings(doc), self.min_confidence))
-        return doc
+    def annotate(self, docs: Sequence[Doc]) -> None:
+        found = self.findings(docs)
+        decisions = [decide(findings, self.min_confidence) for findings in found]
+        for doc, findings, decision in zip(docs, found, decisions, strict=True):
+            self.set_annotations(doc, findings, decision)
 
-    def set_annotations(self, doc: Doc, decision: Decision) -> None:
-        self.publish(doc, CORRECTOR, decision.edits)
+    def set_annotations(self, doc: Doc, findings: Findings, decision: Decision) -> None:
+        self.publish(doc, findings.guard, CORRECTOR, decision.edits)
         store(doc, "offers", list(map(tuple, decision.offers)))
-        readings = other_readings(decision, self.nbest)
-        store(doc, "nbest", [(score, list(map(tuple, edits))) for score, edits in readings])
-        store(doc, "bunsetsu", decision.bunsetsu)
-        set_spans(doc, "bunsetsu", decision.bunsetsu)
+        store(doc, "nbest", Deferred(partial(_readings, decision, self.nbest)))
+        store(doc, "bunsetsu", bunsetsu := Deferred(bunsetsu_finder(findings, decision.taken)))
+        set_spans(doc, "bunsetsu", bunsetsu)
 
     def score(self, examples: Iterable[Example], **options: Any) -> dict[str, Any]:
         return with_printed_row(super().score(examples, **options), self.workspace.nlp)
@@ -122,3 +126,8 @@ class Corrector(Parsing):
         for _, component in nlp.components if nlp else ():
             if isinstance(component, Component) and component.ocr_model is old:
                 component.ocr_model = self.ocr_model
+
+
+def _readings(decision: Decision, count: int) -> list[tuple[float, list[Any]]]:
+    readings = other_readings(decision.edits, decision.offers, count)
+    return [(score, list(map(tuple, edits))) for score, edits in readings]

@@ -1,10 +1,13 @@
 """`ocrfix_detector`: says where the text was misread, and changes nothing."""
 
+from collections.abc import Sequence
+
 from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..correction.suspicion import Suspicions, suspect
-from ..extensions import closed_edits, set_spans, store
+from ..deferred import Deferred, set_spans
+from ..extensions import closed_edits, store
 from ..text.errors import OcrfixError
 from .base import check_probability
 from .examining import Parsing
@@ -44,17 +47,17 @@ class Detector(Parsing):
     method: str
     shortlist_threshold: float
 
-    def __call__(self, doc: Doc) -> Doc:
-        atsumi = self.method == "atsumi"
-        found = suspect(self.findings(doc), atsumi, self.shortlist_threshold)
-        self.set_annotations(doc, found)
-        return doc
+    def annotate(self, docs: Sequence[Doc]) -> None:
+        found = self.findings(docs)
+        suspicions = suspect(found, self.method == "atsumi", self.shortlist_threshold)
+        for doc, findings, own in zip(docs, found, suspicions, strict=True):
+            self.mark_protected(doc, findings.guard)
+            self.set_annotations(doc, own)
 
     def set_annotations(self, doc: Doc, found: Suspicions) -> None:
         for start, end, _, _, confidence in closed_edits(doc):
             found.scores[start:end] = found.scores[start:end].clip(confidence)
-        self.mark_protected(doc)
         store(doc, "suspicion", found.scores.astype("<f4").tobytes())
-        store(doc, "shortlist", found.shortlists)
+        store(doc, "shortlist", Deferred(found.shortlists))
         store(doc, "flags", found.flags)
         set_spans(doc, "ocr_flags", found.flags)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from spacy.language import Language
@@ -11,11 +11,11 @@ from spacy.tokens import Doc
 from ..correction.steps import Findings, batches
 from ..correction.toolkit import Toolkit
 from ..extensions import lattice_of
-from ..text.errors import OcrfixError, naming
+from ..text.errors import naming
 from .base import Component
 from .workspace import Setup
 
-_TOKENS = 2000  # in a batch
+_TOKENS = 4000  # in a batch
 
 
 class Examining(Component):
@@ -27,16 +27,25 @@ class Examining(Component):
                 return other.setup()
         return Setup(self.ocr_model)
 
-    def findings(self, doc: Doc) -> Findings:
-        return self.workspace.findings(lattice_of(doc), self.guard(doc), self.setup())
+    def findings(self, docs: Sequence[Doc]) -> list[Findings]:
+        return self.workspace.findings(list(map(lattice_of, docs)), self.patterns(), self.setup())
+
+    def annotate(self, docs: Sequence[Doc]) -> None:
+        """Doing so twice does no harm."""
+        raise NotImplementedError
+
+    def __call__(self, doc: Doc) -> Doc:
+        self.annotate([doc])
+        return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
         """Short Docs are examined together. Batches go by tokens, so that long ones come singly."""
         for docs in batches(stream, lambda doc: max(len(doc), _TOKENS // batch_size), _TOKENS):
-            with suppress(OcrfixError):  # it comes again below, for the Doc that is at fault
-                self.workspace.turn_to(lattices := list(map(lattice_of, docs)))
-                self.workspace.examine_together(lattices, list(map(self.guard, docs)), self.setup())
-            yield from list(super().pipe(docs))
+            done: Iterable[Doc] = super().pipe(docs)
+            with suppress(Exception):  # one at a time, the error handler gets the Doc at fault
+                self.annotate(docs)
+                done = docs
+            yield from done
 
 
 class Parsing(Examining):
@@ -63,6 +72,6 @@ class Parsing(Examining):
         with naming(self.grammar):
             return self.workspace.toolkit(setup)
 
-    def findings(self, doc: Doc) -> Findings:
+    def findings(self, docs: Sequence[Doc]) -> list[Findings]:
         self.toolkit()
-        return super().findings(doc)
+        return super().findings(docs)

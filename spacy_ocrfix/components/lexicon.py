@@ -1,5 +1,6 @@
 """`ocrfix_lexicon`: matches a user's word list, and the document's own confident words."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -72,15 +73,15 @@ class LexiconMatcher(Examining):
     def takes_list_for_one(self, text: str) -> bool:
         return self.scope == "field" and "\n" in text.strip()
 
-    def __call__(self, doc: Doc) -> Doc:
-        lattice = lattice_of(doc)
-        if self.scope == "field":
-            terms = self._listed().in_field(lattice, self.min_confidence)
-        else:
-            terms = self._in_text(lattice, self.findings(doc).change_chances())
-        claims = [(term.record["start"], term.record["end"]) for term in terms]
-        set_matches(self, doc, "lexicon", "terms", terms, "TERM", claims)
-        return doc
+    def annotate(self, docs: Sequence[Doc]) -> None:
+        found = self.findings(docs) if self.scope == "text" else [None] * len(docs)
+        for doc, findings in zip(docs, found, strict=True):
+            if findings:
+                terms = self._in_text(lattice_of(doc), findings.change_chances())
+            else:
+                terms = self._listed().in_field(lattice_of(doc), self.min_confidence)
+            claims = [(term.record["start"], term.record["end"]) for term in terms]
+            set_matches(self, doc, "lexicon", "terms", terms, "TERM", claims)
 
     def _in_text(self, lattice: Lattice, doubt: np.ndarray) -> list[Term]:
         terms = self._listed().in_text(lattice, doubt, self.min_confidence) if self.path else []

@@ -45,5 +45,5 @@ class Replacer(Component):
         matches = list(without_overlaps(allowed))
         edits = [edit for match in matches for edit in match.edits]
         set_edits(doc, RULES, edits, [match[:2] for match in matches])
-        self.mark_protected(doc)
+        self.mark_protected(doc, guard)
         return doc

@@ -50,37 +50,32 @@ class Workspace:
         return toolkits[setup]
 
     def guard(self, lattice: Lattice, patterns: tuple[str, ...]) -> Guard:
-        done = self._done_on(lattice)
-        if patterns not in done:
-            done[patterns] = Guard(lattice, patterns)
-        return done[patterns]
+        (done,) = self._done_on([lattice])
+        return _guard(done, lattice, patterns)
 
-    def findings(self, lattice: Lattice, guard: Guard, setup: Setup) -> Findings:
-        done = self._done_on(lattice)
-        if (guard, setup) not in done:
-            self.examine_together([lattice], [guard], setup)
-        return done[guard, setup]
+    def findings(
+        self, lattices: Sequence[Lattice], patterns: tuple[str, ...], setup: Setup
+    ) -> list[Findings]:
+        """Those that are new are examined together."""
+        done, key = self._done_on(lattices), (patterns, setup)
+        new = {one: own for one, own in zip(lattices, done, strict=True) if key not in own}
+        if new:
+            guards = [_guard(own, lattice, patterns) for lattice, own in new.items()]
+            found = examine_all(list(new), self.toolkit(setup), guards)
+            for own, findings in zip(new.values(), found, strict=True):
+                own[key] = findings
+        return [own[key] for own in done]
 
-    def turn_to(self, lattices: Sequence[Lattice]) -> None:
-        """Keep the work on these, and forget that on all others."""
-        before = getattr(self._local, "done", {})
-        self._local.done = WeakKeyDictionary({one: before.get(one, {}) for one in lattices})
+    def _done_on(self, lattices: Sequence[Lattice]) -> list[dict[Any, Any]]:
+        """If any of them is new, the work on all others is forgotten."""
+        done = getattr(self._local, "done", {})
+        if not all(map(done.__contains__, lattices)):
+            kept = {one: done.get(one, {}) for one in lattices}
+            done = self._local.done = WeakKeyDictionary(kept)
+        return list(map(done.__getitem__, lattices))
 
-    def examine_together(
-        self, lattices: Sequence[Lattice], guards: Sequence[Guard], setup: Setup
-    ) -> None:
-        """For those that the thread has turned to."""
-        new = {
-            one: guard
-            for one, guard in zip(lattices, guards, strict=True)
-            if (guard, setup) not in self._done_on(one)
-        }
-        for lattice, found in zip(
-            new, examine_all(list(new), self.toolkit(setup), list(new.values())), strict=True
-        ):
-            self._done_on(lattice)[found.guard, setup] = found
 
-    def _done_on(self, lattice: Lattice) -> dict[Any, Any]:
-        if lattice not in getattr(self._local, "done", ()):
-            self.turn_to([lattice])
-        return self._local.done[lattice]
+def _guard(done: dict[Any, Any], lattice: Lattice, patterns: tuple[str, ...]) -> Guard:
+    if patterns not in done:
+        done[patterns] = Guard(lattice, patterns)
+    return done[patterns]

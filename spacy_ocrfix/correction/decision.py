@@ -1,31 +1,23 @@
-"""From the judge's verdicts to the edits made, those offered, other readings and bunsetsu."""
+"""From the judge's verdicts to the edits made, those offered, and other readings."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from ..grammar.bunsetsu import Parser, bunsetsu_starts
-from ..lattice import code_points
-from ..models.alphabet import Alphabet
+from ..text.characters import VOICED_HIRAGANA
 from ..text.constants import WILDCARD
 from ..text.edits import Edit, clash
-from .judge import HARMFUL, HELPFUL
-from .judge.speller import Speller
-from .parse import with_code_points
-from .passage.numbers import keeps_numbers
-from .passage.passage import Passage
-from .search.paths import compatible, lay_arcs
+from .judge import HELPFUL
+from .judge.stakes import Stakes
+from .passage.guard import Guard
+from .search.paths import compatible
 from .steps import Findings, Study
-from .widen.traits import TRAITS
 
-_STAKES = ("kin_by_voicing", "kin_by_size", "in_word", "is_hiragana", "is_choice")
-_STAKE_COLUMNS = list(map(TRAITS.index, _STAKES))
-_IN_WORD = TRAITS.index("in_word")
-_VOICED = np.zeros(0x3100, bool)
-_VOICED[code_points("がぎぐげござじずぜぞだぢづでどばびぶべぼ")] = True
 LEAST_OFFERED = 0.05
 _HARM_SHARE = 1 / 6  # of the doubt that `min_confidence` tolerates, how much may be risk of harm
 _SURE_GUESS = 0.85
@@ -36,36 +28,21 @@ _FEW_WORDS = 60  # characters
 class Decision:
     edits: list[Edit] = field(default_factory=list)
     offers: list[Edit] = field(default_factory=list)
-    bunsetsu: list[tuple[int, int]] = field(default_factory=list)
+    taken: list[np.ndarray] = field(default_factory=list)  # which contenders, in each passage
 
 
 def decide(findings: Findings, min_confidence: float) -> Decision:
-    decision, alphabet = Decision(), findings.toolkit.model.errors.alphabet
-    tidied, guard = findings.tidied, findings.guard
+    decision, tidied = Decision(), findings.tidied
     for edit in tidied:
         (decision.edits if edit.confidence >= min_confidence else decision.offers).append(edit)
     inside_tidied = {at for edit in tidied for at in range(edit.start + 1, edit.end)}
     for study in findings.studies:
-        passage, arcs = study.passage, study.search.contenders.arcs
-        confidences = study.verdicts[:, HELPFUL]
-        likely = confidences >= min(LEAST_OFFERED, min_confidence)
-        spelled = Speller(findings.text, passage, alphabet).edits(arcs, likely, confidences)
-        edits = {
-            index: edit
-            for index, edit in zip(likely.nonzero()[0].tolist(), spelled, strict=True)
-            if edit.before != edit.after
-            and edit.start not in inside_tidied
-            and guard.keeps_markup(edit)
-            and not _is_stray_bar(study, index, edit)
-        }
+        edits = _worth_offering(findings, study, min(LEAST_OFFERED, min_confidence), inside_tidied)
         # Another value for a number is only ever offered.
-        permitted = np.zeros(len(arcs), bool)
-        sure = (index for index in edits if confidences[index] >= min_confidence)
-        permitted[[index for index in sure if keeps_numbers(findings.text, edits[index])]] = True
-        made = accepted(study, permitted, min_confidence)
+        taken = accepted(study, min_confidence, partial(_is_permitted, findings.guard, edits))
         for index, edit in edits.items():
-            (decision.edits if made[index] else decision.offers).append(edit)
-        decision.bunsetsu += _bunsetsu(passage, arcs[made], alphabet, findings.toolkit.parser)
+            (decision.edits if taken[index] else decision.offers).append(edit)
+        decision.taken.append(taken)
     offered = {offer[:4] for offer in decision.offers}
     decision.offers += [edit for edit in findings.withheld if edit[:4] not in offered]
     decision.edits.sort()
@@ -73,54 +50,87 @@ def decide(findings: Findings, min_confidence: float) -> Decision:
     return decision
 
 
-def accepted(study: Study, permitted: np.ndarray | bool, min_confidence: float) -> np.ndarray:
+def _worth_offering(
+    findings: Findings, study: Study, least: float, inside_tidied: set[int]
+) -> dict[int, Edit]:
+    """By contender."""
+    confidences = study.verdicts[:, HELPFUL]
+    likely = confidences >= least
+    if not (indexes := likely.nonzero()[0].tolist()):
+        return {}
+    spelled = findings.speller(study).edits(study.search.contenders.arcs, likely, confidences)
+    return {
+        index: edit
+        for index, edit in zip(indexes, spelled, strict=True)
+        if edit.before != edit.after
+        and edit.start not in inside_tidied
+        and findings.guard.keeps_markup(edit)
+        and not _is_stray_bar(study, index, edit)
+    }
+
+
+def _is_permitted(guard: Guard, edits: dict[int, Edit], index: int) -> bool:
+    return index in edits and guard.permits(edits[index])
+
+
+def accepted(
+    study: Study, min_confidence: float, permits: Callable[[int], bool] = lambda index: True
+) -> np.ndarray:
     """Which contenders to take: the surest first, and then those that can stand beside them."""
-    contenders, verdicts = study.search.contenders, study.verdicts
-    sure = permitted & (verdicts[:, HELPFUL] >= min_confidence)
-    sure &= verdicts[:, HARMFUL] <= _HARM_SHARE * _allowances(study) * (1 - min_confidence)
+    confidences = study.verdicts[:, HELPFUL]
+    likely = (confidences >= min_confidence).nonzero()[0].tolist()
+    sure = [one for one in likely if _is_sure(study, one, min_confidence) and permits(one)]
+    sure.sort(key=confidences.item, reverse=True)
+    return compatible(study.search.contenders, sure, len(study.search.keeps))
+
+
+def _is_sure(study: Study, index: int, min_confidence: float) -> bool:
+    helpful, _, harmful = study.verdicts[index].tolist()
+    position = study.search.contenders.arcs.item(index, 0) // 2
     # An unreadable mark tells the truth, so only a sure guess may take its place.
-    marks = study.passage.read[contenders.arcs[:, 0] // 2] == WILDCARD
-    sure &= ~marks | (verdicts[:, HELPFUL] >= min(2 * min_confidence, _SURE_GUESS))
-    order = sure.nonzero()[0][(-verdicts[sure, HELPFUL]).argsort(kind="stable")]
-    return compatible(contenders, order, len(study.search.keeps))
+    is_mark = study.passage.read.item(position) == WILDCARD
+    if is_mark and helpful < min(2 * min_confidence, _SURE_GUESS):
+        return False
+    return harmful <= _HARM_SHARE * _allowance(study, index, position) * (1 - min_confidence)
 
 
 def _is_stray_bar(study: Study, index: int, edit: Edit) -> bool:
-    """Engines nearly read ー into any wide gap, so an added one must complete a listed word."""
-    return edit[2:4] == ("", "ー") and not study.search.contenders.traits[index, _IN_WORD]
+    """Engines read ー into any wide gap, so an added one must complete a listed word."""
+    return edit[2:4] == ("", "ー") and not Stakes(*study.stakes[index]).in_word
 
 
-def _allowances(study: Study) -> np.ndarray:
-    """How many times the usual risk of harm each contender may run."""
-    contenders = study.search.contenders
-    voicing, size, in_word, hiragana, named = contenders.traits[:, _STAKE_COLUMNS].T
-    # A kana's size, or a voicing mark that completes a word, does little harm even when wrong.
-    slight = np.maximum(size, voicing * in_word)
+def _allowance(study: Study, index: int, position: int) -> float:
+    """How many times the usual risk of harm a contender may run."""
+    stakes, passage = Stakes(*study.stakes[index].tolist()), study.passage
     # A voiced hiragana may be dialect, and a few words are too few to show an engine's habit.
-    was_voiced = _VOICED.take(study.passage.codes[contenders.arcs[:, 0] // 2], mode="clip")
-    brief = len(study.passage) < _FEW_WORDS
-    return np.where(voicing * hiragana * (1 - named) * was_voiced * brief, 1 / 3, 1 + 2 * slight)
+    guessed = stakes.kin_by_voicing and stakes.is_hiragana and not stakes.is_choice
+    if guessed and len(passage) < _FEW_WORDS and chr(passage.codes[position]) in VOICED_HIRAGANA:
+        return 1 / 3
+    # A kana's size, or a voicing mark that completes a word, does little harm even when wrong.
+    return 3 if stakes.kin_by_size or (stakes.kin_by_voicing and stakes.in_word) else 1
 
 
-def other_readings(decision: Decision, count: int) -> list[tuple[float, list[Edit]]]:
-    """The likeliest `count` sets of departures from the decision, with their log odds."""
-    made = {edit[:2]: edit for edit in decision.edits}
+def other_readings(
+    edits: Sequence[Edit], offers: Sequence[Edit], count: int
+) -> list[tuple[float, list[Edit]]]:
+    """The likeliest `count` sets of departures from the edits made, with their log odds."""
+    made = {edit[:2]: edit for edit in edits}
     left = {place: 1 - edit.confidence for place, edit in made.items()}  # for the text as read
-    for offer in decision.offers:
+    for offer in offers:
         left[offer[:2]] = left.get(offer[:2], 1) - offer.confidence
     scored = []
-    for offer in decision.offers:
+    for offer in offers:
         current = made[offer[:2]].confidence if offer[:2] in made else left[offer[:2]]
         scored.append((_log_ratio(offer.confidence, current), offer))
-    for start, end, before, _, confidence in decision.edits:
+    for start, end, before, _, confidence in edits:
         undone = Edit(start, end, before, before, left[start, end])
         scored.append((_log_ratio(undone.confidence, confidence), undone))
     readings: list[tuple[float, list[Edit]]] = [(0.0, [])]
     for score, edit in sorted(scored, reverse=True)[:count]:
         readings += [
-            (total + score, [*edits, edit])
-            for total, edits in readings
-            if not any(clash(edit, other) for other in edits)
+            (total + score, [*changes, edit])
+            for total, changes in readings
+            if not any(clash(edit, other) for other in changes)
         ]
         readings = sorted(readings, key=lambda reading: -reading[0])[:count]
     return readings
@@ -128,24 +138,3 @@ def other_readings(decision: Decision, count: int) -> list[tuple[float, list[Edi
 
 def _log_ratio(rival: float, current: float) -> float:
     return min(math.log(max(rival, 1e-4) / max(current, 1e-4)), 0)
-
-
-def _bunsetsu(
-    passage: Passage, arcs: np.ndarray, alphabet: Alphabet, parser: Parser
-) -> list[tuple[int, int]]:
-    """Those of the corrected text, as ranges of the text that was read."""
-    codes, offsets = lay_arcs(passage.codes, with_code_points(arcs, alphabet))
-    begins = np.zeros(len(passage), bool)
-    as_read = not len(arcs) and len(passage.analysis)
-    found = bunsetsu_starts(
-        codes, passage.analysis if as_read else parser.analyse(codes, passage.is_open)
-    )
-    begins[(offsets.searchsorted(found, "right") - 1) // 2] = begins[0] = True
-    real = passage.codes.nonzero()[0]
-    firsts = real.searchsorted(begins.nonzero()[0]).tolist()
-    cuts = np.array(list(dict.fromkeys([*firsts, len(real)])))
-    starts, ends = (
-        passage.ranges[2 * real[cuts[:-1]] + 1, 0],
-        passage.ranges[2 * real[cuts[1:] - 1] + 1, 1],
-    )
-    return list(zip(starts.tolist(), ends.tolist(), strict=True))

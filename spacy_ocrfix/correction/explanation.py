@@ -37,7 +37,7 @@ def explain(findings: Findings, decision: Decision) -> list[Explanation]:
     explanations = {edit[:4]: Explanation(edit, False) for edit in decision.offers}
     explanations |= {edit[:4]: Explanation(edit, True) for edit in decision.edits}
     for one in findings.studies:
-        speller = Speller(findings.text, one.passage, findings.toolkit.model.errors.alphabet)
+        speller = findings.speller(one)
         arcs = one.search.contenders.arcs
         for index, edit in enumerate(
             speller.edits(arcs, np.ones(len(arcs), bool), one.verdicts[:, HELPFUL])

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from dataclasses import dataclass, replace
+from itertools import repeat, tee
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ..grammar.bunsetsu import Parse
 from ..lattice import PROPOSAL, Lattice
+from ..models.dense import parted
 from ..models.network import sigmoid
 from ..text.edits import Edit
-from .doubt import find_doubt, measure_signs
+from .doubt import find_doubts, measure_signs
 from .judge import gather_evidence, judge
 from .judge.evidence import position_rows
+from .judge.speller import Speller
+from .judge.stakes import stakes_of
 from .parse import parse
 from .passage.guard import Guard
 from .passage.passage import Passage
@@ -24,7 +28,7 @@ from .widen import widen
 
 Result = TypeVar("Result")
 _LONGEST_IN_FULL = 50_000  # characters; all that the steps make takes about 2 kB for each
-_POSITIONS_A_BATCH = 3000
+_POSITIONS_A_BATCH = 6000
 
 
 @dataclass
@@ -38,6 +42,7 @@ class Study:
     search: Search
     parse: Parse | None
     verdicts: np.ndarray
+    stakes: np.ndarray
     suspicions: tuple[np.ndarray, np.ndarray] | None = None  # kept in their place
 
     def position_evidence(self, toolkit: Toolkit) -> np.ndarray:
@@ -47,12 +52,6 @@ class Study:
         )
         return position_rows(signs, self.doubt_odds, self.search, self.parse, self.verdicts)
 
-    def misread_chances(self, toolkit: Toolkit) -> np.ndarray:
-        """For each position."""
-        if self.suspicions:
-            return self.suspicions[0]
-        return sigmoid(toolkit.networks.suspicion(self.position_evidence(toolkit))[:, 0])
-
     def blame(self) -> np.ndarray:
         """Atsumi's score for each position."""
         if self.parse:
@@ -60,31 +59,38 @@ class Study:
         assert self.suspicions
         return self.suspicions[1]
 
-    def slimmed(self, toolkit: Toolkit) -> Study:
-        suspicions = self.misread_chances(toolkit), self.blame()
-        return Study(
-            self.passage.slimmed(), None, None, None, self.search, None, self.verdicts, suspicions
+    def slimmed(self, suspicion: np.ndarray) -> Study:
+        contenders = self.search.contenders._replace(traits=np.zeros(0))
+        return replace(
+            self,
+            passage=self.passage.slimmed(),
+            search=replace(self.search, contenders=contenders),
+            suspicions=(suspicion, self.blame()),
+            **dict.fromkeys(("signs", "evidence", "doubt_odds", "parse"), cast(Any, None)),
         )
 
 
+def misread_chances(studies: Sequence[Study], toolkit: Toolkit) -> list[np.ndarray]:
+    """For each position of each."""
+    rows = [one.position_evidence(toolkit) for one in studies if not one.suspicions]
+    fresh = iter(parted(sigmoid(toolkit.networks.suspicion(*rows)[:, 0]), map(len, rows)))
+    return [one.suspicions[0] if one.suspicions else next(fresh) for one in studies]
+
+
 def study(passages: Sequence[Passage], toolkit: Toolkit) -> list[Study]:
-    """Each step takes all the passages in turn, while its weights are in the cache."""
+    """Each step takes all the passages in turn, and each network takes their rows together."""
     model, networks, parser = toolkit.model, toolkit.networks, toolkit.parser
-
-    def each(step: Callable[..., Result], *inputs: Sequence[Any], using: tuple) -> list[Result]:
-        return [step(*own, *using) for own in zip(*inputs, strict=True)]
-
     wideners = [toolkit.widener(passage.language) for passage in passages]
-    doubts = each(find_doubt, passages, using=(model.errors, networks.doubt))
-    widenings = each(
-        widen, passages, doubts, wideners, using=(model.cloze, networks.weights, networks.sharpness)
-    )
-    searches = each(search, passages, widenings, using=(networks.sharpness,))
-    parses = each(parse, passages, searches, using=(parser, model.errors.alphabet))
-    evidence = each(gather_evidence, passages, doubts, widenings, searches, parses, using=(model,))
-    verdicts = each(judge, evidence, using=(networks.judge,))
+    doubts = find_doubts(passages, model.errors, networks.doubt)
+    coming, kept = tee(widen(passages, doubts, wideners, model.cloze, networks))
+    searches = list(map(search, passages, coming, repeat(networks.sharpness)))
+    widenings = list(kept)
+    parses = list(map(parse, passages, searches, repeat(parser), repeat(model.errors.alphabet)))
+    evidence = gather_evidence(passages, doubts, widenings, searches, parses, model)
+    verdicts = judge(evidence, networks.judge)
+    stakes = [stakes_of(one.contenders.traits) for one in searches]
     signs, odds = [doubt.signs for doubt in doubts], [doubt.odds for doubt in doubts]
-    return each(Study, passages, signs, evidence, odds, searches, parses, verdicts, using=())
+    return list(map(Study, passages, signs, evidence, odds, searches, parses, verdicts, stakes))
 
 
 @dataclass
@@ -98,23 +104,22 @@ class Findings:
     withheld: list[Edit]
     studies: list[Study]
 
+    def speller(self, one: Study) -> Speller:
+        return Speller(self.text, one.passage, self.toolkit.model.errors.alphabet)
+
     def proposals(self) -> np.ndarray:
         """Rows of type PROPOSAL."""
-        parts, code_points = [np.zeros(0, PROPOSAL)], self.toolkit.model.errors.alphabet.code_points
-        for one in self.studies:
-            rows, arcs = np.empty(len(one.search.arcs), PROPOSAL), one.search.arcs
-            rows["start"], rows["end"] = one.passage.offsets(arcs)
-            rows["first"], rows["second"] = code_points[arcs[:, 2:]].T
-            rows["cost"] = -one.search.channels
-            parts.append(rows)
-        return np.concatenate(parts)
+        parts = [
+            self.speller(one).proposals(one.search.arcs, one.search.channels)
+            for one in self.studies
+        ]
+        return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, PROPOSAL), *parts])
 
     def change_chances(self) -> np.ndarray:
         """For each character of the text, the search's probability that it should change."""
         chances = np.zeros(len(self.text), np.float32)
         for one in self.studies:
-            real = one.passage.codes > 0
-            chances[one.passage.starts[real]] = (1 - one.search.keeps[1::2][real]).clip(0)
+            self.speller(one).spread((1 - one.search.keeps[1::2]).clip(0), chances)
         return chances
 
 
@@ -139,12 +144,10 @@ def examine_all(
         for passage in reading.passages
     )
     for batch in batches(waiting, lambda pair: len(pair[1]), _POSITIONS_A_BATCH):
-        for (own, _), one in zip(
-            batch, study([passage for _, passage in batch], toolkit), strict=True
-        ):
-            own.studies.append(
-                one if in_full or len(own.text) <= _LONGEST_IN_FULL else one.slimmed(toolkit)
-            )
+        studies = study([passage for _, passage in batch], toolkit)
+        for (own, _), one in zip(batch, studies, strict=True):
+            whole = in_full or len(own.text) <= _LONGEST_IN_FULL
+            own.studies.append(one if whole else one.slimmed(*misread_chances([one], toolkit)))
     return found
 
 

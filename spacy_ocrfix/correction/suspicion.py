@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
+from ..models.dense import parted
 from ..text.characters import JAPANESE, UNREADABLE
+from ..text.edits import Edit
+from .chains import recurs
 from .judge import HELPFUL
 from .judge.speller import Speller
-from .steps import Findings, Study
+from .steps import Findings, misread_chances
 
 _FLAGGED = 0.9  # a convention: such text is surely wrong somewhere, but not character by character
 _RUNAWAY = re.compile(f"([{JAPANESE}]{{2,12}}?)\\1{{4,}}|([ぁ-んァ-ヶ一-鿿])\\2{{7,}}")
@@ -20,44 +26,78 @@ _LETTER = re.compile("[ぁ-んァ-ヶ一-鿿]")
 _UNREADABLE = re.compile(f"[{UNREADABLE}\ufffd]")
 
 
+Shortlists = list[tuple[int, int, list[str]]]
+
+
 @dataclass
 class Suspicions:
     scores: np.ndarray
-    shortlists: list[tuple[int, int, list[str]]]
     flags: list[tuple[int, int, str]]
+    shortlists: Callable[[], Shortlists]  # it does not keep the findings alive
 
 
-def suspect(findings: Findings, atsumi: bool, threshold: float) -> Suspicions:
-    text = findings.text
-    found = Suspicions(np.zeros(len(text), np.float32), [], sorted(flag_repeats(text)))
-    for study in findings.studies:
-        passage = study.passage
-        scores = study.blame() if atsumi else study.misread_chances(findings.toolkit)
-        real = passage.codes > 0
-        found.scores[passage.starts[real]] = scores[real]
-        speller = Speller(text, passage, findings.toolkit.model.errors.alphabet)
-        found.shortlists += speller.shortlists(*_chances(study, scores * real), threshold)
-    found.scores[findings.guard.protected] = 0
-    found.shortlists = [
-        one for one in found.shortlists if not findings.guard.protected[one[0] : one[1]].any()
+class _Place(NamedTuple):
+    """What the shortlists of a passage are drawn from."""
+
+    speller: Speller
+    scores: np.ndarray
+    codes: np.ndarray
+    arcs: np.ndarray
+    posteriors: np.ndarray
+    contenders: np.ndarray  # their indexes
+    verdicts: np.ndarray
+
+
+def suspect(documents: Sequence[Findings], atsumi: bool, threshold: float) -> list[Suspicions]:
+    """The documents' findings come from one toolkit."""
+    studies = [study for findings in documents for study in findings.studies]
+    if atsumi or not studies:
+        scores = [study.blame() for study in studies]
+    else:
+        scores = misread_chances(studies, documents[0].toolkit)
+    own = parted(scores, (len(findings.studies) for findings in documents))
+    return list(map(_suspect, documents, own, repeat(atsumi), repeat(threshold)))
+
+
+def _suspect(
+    findings: Findings, by_passage: Sequence[np.ndarray], atsumi: bool, threshold: float
+) -> Suspicions:
+    text, guard, places = findings.text, findings.guard, []
+    scores, flags = np.zeros(len(text), np.float32), sorted(flag_repeats(text))
+    for study, own in zip(findings.studies, by_passage, strict=True):
+        speller, search = findings.speller(study), study.search
+        speller.spread(own, scores)
+        arcs = search.arcs, search.posteriors, search.contenders.indexes, study.verdicts
+        places.append(_Place(speller, own, study.passage.codes, *arcs))
+    if guard.spans:
+        scores[guard.protected] = 0
+    ruled = [] if atsumi else findings.tidied + findings.withheld
+    ruled = [edit for edit in ruled if not edit.before.isspace()]
+    for edit in ruled:
+        # A converted circle was misread in any case, whether or not its digit is right.
+        scores[edit.start : edit.end] = max(edit.confidence, _FLAGGED)
+    for start, end, _ in () if atsumi else flags:
+        scores[start:end] = scores[start:end].clip(_FLAGGED)
+    for mark in () if atsumi else _UNREADABLE.finditer(text):
+        scores[mark.start()] = 1
+    shortlists = partial(_shortlists, places, ruled, guard.protected, threshold)
+    return Suspicions(scores, flags, shortlists)
+
+
+def _shortlists(
+    places: Sequence[_Place], ruled: Sequence[Edit], protected: np.ndarray, threshold: float
+) -> Shortlists:
+    found = [
+        one for place in places for one in place.speller.shortlists(*_chances(place), threshold)
     ]
-    if atsumi:
-        return found
-    for edit in findings.tidied + findings.withheld:
-        if not edit.before.isspace():
-            # A converted circle was misread in any case, whether or not its digit is right.
-            found.scores[edit.start : edit.end] = max(edit.confidence, _FLAGGED)
-            found.shortlists.append((edit.start, edit.end, [edit.after, edit.before]))
-    for start, end, _ in found.flags:
-        found.scores[start:end] = found.scores[start:end].clip(_FLAGGED)
-    found.scores[[mark.start() for mark in _UNREADABLE.finditer(text)]] = 1
-    found.shortlists.sort()
-    return found
+    if protected.any():
+        found = [one for one in found if not protected[one[0] : one[1]].any()]
+    return sorted(found + [(edit.start, edit.end, [edit.after, edit.before]) for edit in ruled])
 
 
 def flag_repeats(text: str) -> Iterator[tuple[int, int, str]]:
     """A decoder that loops repeats a few characters, and a layout stage may give a line twice."""
-    for run in _RUNAWAY.finditer(text):
+    for run in _RUNAWAY.finditer(text) if recurs(text, 12, 7) else ():  # the pattern is slow
         if _LETTER.search(run[0]):
             yield run.start() + len(run[1] or run[2]), run.end(), "runaway"
     for pair in _DOUBLED.finditer(text):
@@ -65,12 +105,11 @@ def flag_repeats(text: str) -> Iterator[tuple[int, int, str]]:
             yield pair.end(1) + 1, pair.end(), "doubled"
 
 
-def _chances(study: Study, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _chances(place: _Place) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """All arcs, how likely each is, and the doubt at each slot."""
-    search, helpful = study.search, study.verdicts[:, HELPFUL]
-    doubt = np.zeros(len(search.keeps), np.float32)
-    np.maximum.at(doubt, search.contenders.arcs[:, 0], helpful)
-    doubt[1::2] = scores
-    chances = search.posteriors / 2
-    chances[search.contenders.indexes] = helpful + 0.01
-    return search.arcs, chances, doubt
+    helpful, doubt = place.verdicts[:, HELPFUL], np.zeros(2 * len(place.codes), np.float32)
+    np.maximum.at(doubt, place.arcs[place.contenders, 0], helpful)
+    doubt[1::2] = place.scores * (place.codes > 0)
+    chances = place.posteriors / 2
+    chances[place.contenders] = helpful + 0.01
+    return place.arcs, chances, doubt

@@ -1,6 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # distutils: language=c++
-# distutils: extra_compile_args=-O3
 """Lifts the words out of hOCR that is spelled exactly as Tesseract writes it with character boxes.
 
 Choices take some 600 bytes of markup a character, and a tree of them costs more than correcting.

@@ -12,8 +12,8 @@ from ..lattice import code_points
 from ..models.dictionary import WIDENED, unidic
 from ..text.characters import script_table
 from .automaton import Automaton
-from .morpheme_graph import clauses_of, edges_of
-from .morphemes import BEGINS, EDGE_COLUMNS, FAULTED, USED, MorphemeSearch
+from .morpheme_graph import blame_of, clauses_of, edges_of
+from .morphemes import BEGINS, MorphemeSearch
 
 _BEAM, _PLAIN_BEAM = (6, 8000), (4, 5000)  # items that go on from a node, and their window
 _NO_ARCS = np.zeros((0, 4), np.int32)
@@ -31,12 +31,12 @@ class Parse:
 
     def blame(self) -> np.ndarray:
         """Atsumi's score: the share of near-minimal analyses that change or fault a position."""
-        characters = self.keeps[1::2]
-        return np.minimum(np.maximum(1 - characters[:, USED] + characters[:, FAULTED], 0), 1)
+        return blame_of(self.keeps)
 
 
 class Parser:
     def __init__(self, automaton: Automaton) -> None:
+        self.automaton = automaton
         self._search = MorphemeSearch(unidic(), automaton)
 
     def parse(
@@ -46,17 +46,19 @@ class Parser:
         costs: tuple[np.ndarray, np.ndarray] | None = None,
         open_end: bool = False,
         beam: tuple[int, int] = _BEAM,
+        known: np.ndarray | None = None,
     ) -> Parse:
         """`codes` has a code point for each position, and 0 at a break and at the end.
 
         An arc is (first slot, last slot, two code points). `costs` are the slots' and the arcs'.
+        A clause with no arcs is not parsed again if its analysis is `known`.
         """
         slots = 2 * len(codes)
         keep_costs, arc_costs = costs or (np.zeros(slots, "f"), np.zeros(len(arcs), "f"))
         edges, owners, nodes = edges_of(codes, arcs, keep_costs, arc_costs, _dictionary_forms())
         clauses = clauses_of(codes, arcs, nodes, script_table(), open_end)
-        rows = np.zeros((slots + len(arcs) + 1, EDGE_COLUMNS), np.float32)
-        rows[owners], totals = self._search.parse(edges, clauses, *beam)
+        owner_count = slots + len(arcs) + 1
+        rows, totals = self._search.parse(edges, owners, owner_count, clauses, known, *beam)
         return Parse(rows[:slots], rows[slots:-1], totals, keep_costs, arc_costs)
 
     def analyse(self, codes: np.ndarray, open_end: bool = False) -> np.ndarray:
@@ -65,7 +67,7 @@ class Parser:
 
     def bunsetsu(self, codes: np.ndarray, open_end: bool = False) -> np.ndarray:
         """The positions at which a bunsetsu begins."""
-        return bunsetsu_starts(codes, self.analyse(codes, open_end))
+        return bunsetsu_starts(codes, self.analyse(codes, open_end)[:, BEGINS])
 
     def bunsetsu_of(self, text: str) -> list[str]:
         """Of a piece of text with no white space."""
@@ -73,8 +75,9 @@ class Parser:
         return [text[start:end] for start, end in pairwise([*cuts, len(text)])]
 
 
-def bunsetsu_starts(codes: np.ndarray, analysis: np.ndarray) -> np.ndarray:
-    begins = analysis[:, BEGINS] == 2
+def bunsetsu_starts(codes: np.ndarray, beginnings: np.ndarray) -> np.ndarray:
+    """From the column BEGINS of an analysis."""
+    begins = beginnings == 2
     begins[0] = True
     begins[1:] |= codes[:-1] == 0
     return np.flatnonzero(begins & (codes != 0))

@@ -1,5 +1,7 @@
 import numpy as np
 
+def costs_of(probabilities: np.ndarray, least: float) -> np.ndarray: ...
+def blame_of(slots: np.ndarray) -> np.ndarray: ...
 def edges_of(
     codes: np.ndarray,
     arcs: np.ndarray,

@@ -1,18 +1,41 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# distutils: extra_compile_args=-O3
-"""Turns a passage and its arcs into the graph and the clauses that the morpheme search takes."""
+"""Between a passage with its arcs, and the graph and clauses of the morpheme search."""
 
 import numpy as np
 
+from libc.math cimport logf
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from ..text.constants cimport HIRAGANA, PUNCTUATION
+from .morphemes cimport FAULTED, UNITS_PER_NAT, USED
 
 cdef enum:
     LONGEST_CLAUSE = 160  # keeps the counts of analyses within a double
     COMMA = 0x3001
     FULL_STOP = 0x3002
     OPENING_QUOTE = 0x300C
+
+
+def costs_of(const float[::1] probabilities, float least):
+    """In UniDic's units."""
+    costs = np.empty(probabilities.shape[0], np.float32)
+    cdef float[::1] cost = costs
+    cdef int at
+    for at in range(probabilities.shape[0]):
+        cost[at] = 0 if probabilities[at] >= 1 else -<float>UNITS_PER_NAT * logf(max(probabilities[at], least))
+    return costs
+
+
+def blame_of(const float[:, ::1] slots):
+    """For each position, from a row of EDGE_COLUMNS for each slot."""
+    blames = np.empty(slots.shape[0] // 2, np.float32)
+    cdef float[::1] blame = blames
+    cdef float share
+    cdef int at
+    for at in range(blame.shape[0]):
+        share = 1 - slots[2 * at + 1, <int>USED]
+        blame[at] = min(max(share + slots[2 * at + 1, <int>FAULTED], 0), 1)
+    return blames
 
 
 def edges_of(

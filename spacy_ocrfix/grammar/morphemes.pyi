@@ -18,5 +18,12 @@ UNITS_PER_NAT: int
 class MorphemeSearch:
     def __init__(self, dictionary: Dictionary, automaton: Automaton) -> None: ...
     def parse(
-        self, edges: np.ndarray, clauses: np.ndarray, width: int, window: int
+        self,
+        edges: np.ndarray,
+        owners: np.ndarray,
+        owner_count: int,
+        clauses: np.ndarray,
+        known: np.ndarray | None,
+        width: int,
+        window: int,
     ) -> tuple[np.ndarray, np.ndarray]: ...

@@ -1,7 +1,6 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
 # distutils: language=c++
-# distutils: extra_compile_args=-O3
 """Error-correcting morphology: UniDic's words over a graph of characters, under the grammar.
 
 An item is a word that ends at a node, with the automaton's state after it. A word that the grammar
@@ -11,13 +10,16 @@ does not allow is taken all the same, at a cost and as one edit, so every text h
 import numpy as np
 
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from ..models.native cimport prefetch
+from .spelling cimport Spellings, follow, step, unit_of, utf8, words_at
 
 cdef enum:
     NEVER = 1 << 29
     ANY_STATE = 1
+    ENDING = -1
     FAULT_COST = 5000  # in UniDic's units, of which about 800 make a nat
     BUNSETSU_COST = 30  # of two analyses with the same words, the one with fewer bunsetsu wins
     LONGEST_UNKNOWN = 24
@@ -32,6 +34,13 @@ ctypedef struct Trail:  # the edges of a word so far, as a tree
     int edge, parent, length, cost, edits, detours
     int through  # the cheapest analysis that holds it
     double used, faulted  # how many near-minimal analyses hold it, and hold it as a fault
+
+ctypedef struct Word:
+    int number, trail  # a token's, with the unknown words after the listed; or ENDING
+
+ctypedef struct Scout:  # follows the cheapest edges through the dictionary, a byte at a time
+    int base, edge
+    uint32_t spelled  # what is left of the edge's character
 
 ctypedef struct Count:  # analyses with the fewest edits, and with one more
     int fewest
@@ -63,6 +72,7 @@ cdef class MorphemeSearch:
     """Holds scratch space; the GIL is never released."""
 
     cdef const int32_t[::1] units
+    cdef Spellings spellings
     cdef const uint8_t[::1] word_bytes, unknown_bytes, accepting
     cdef const int16_t[:, ::1] connections
     cdef const uint32_t[::1] character_types
@@ -72,7 +82,10 @@ cdef class MorphemeSearch:
     cdef int word_count
 
     cdef const int32_t[:, ::1] edges
-    cdef const int32_t[::1] edge_starts
+    cdef const int32_t[::1] owners
+    cdef vector[int] edge_starts
+    cdef vector[Scout] scouts
+    cdef vector[Word] words
     cdef vector[Trail] trails
     cdef vector[Item] items
     cdef vector[Link] links
@@ -82,6 +95,7 @@ cdef class MorphemeSearch:
 
     def __init__(self, dictionary, automaton):
         self.units, self.connections = dictionary.words.units, dictionary.connections
+        self.spellings = Spellings(&self.units[0], self.units.shape[0])
         self.word_bytes = dictionary.words.tokens.view(np.uint8)
         self.unknown_bytes = dictionary.unknown.tokens.view(np.uint8)
         self.word_count = len(dictionary.words.tokens)
@@ -90,32 +104,79 @@ cdef class MorphemeSearch:
         self.classes, self.moves = automaton.classes.of_token, automaton.moves
         self.accepting = automaton.accepting
 
-    def parse(self, const int32_t[:, ::1] edges, const int32_t[:, ::1] clauses, int width, int window):
+    def parse(
+        self, const int32_t[:, ::1] edges, const int32_t[::1] owners, int owner_count,
+        const int32_t[:, ::1] clauses, const float[:, ::1] known, int width, int window,
+    ):
         """Analyse each clause: (first node, last node, start state, whether its end is open).
 
         An edge is (source, target, code point or 0, cost, edits); they go forwards, in order of
         source, the cheapest first. `width` items within `window` of the best go on from a node.
-        Gives a row of EDGE_COLUMNS for each edge, and for each clause its fewest edits and
-        the number of analyses with at most one more.
+        Gives a row of EDGE_COLUMNS for each owner of an edge, and for each clause its fewest edits
+        and the number of analyses with at most one more.
+
+        If `known` has a row for each position, a clause with only one reading takes its rows from
+        there, and has no totals.
         """
-        self.edges, self.width, self.window = edges, width, window
-        nodes = np.arange(clauses[clauses.shape[0] - 1, 1] + 2)
-        self.edge_starts = np.searchsorted(edges[:, 0], nodes).astype(np.int32)
-        results = np.zeros((edges.shape[0], EDGE_COLUMNS), np.float32)
+        results = np.zeros((owner_count, EDGE_COLUMNS), np.float32)
         totals = np.zeros((clauses.shape[0], 2))
-        results[:, 0] = NEVER
         cdef float[:, ::1] result = results
         cdef double[:, ::1] total = totals
-        cdef int clause
+        cdef int clause, edge, first, last
+        self.edges, self.owners, self.width, self.window = edges, owners, width, window
+        self.edge_starts.clear()
+        for edge in range(edges.shape[0]):
+            result[owners[edge], 0] = NEVER
+            self.edge_starts.resize(edges[edge, 0] + 1, edge)
+        self.edge_starts.resize(clauses[clauses.shape[0] - 1, 1] + 2, edges.shape[0])
         for clause in range(clauses.shape[0]):
             self.first, self.last = clauses[clause, 0], clauses[clause, 1]
             self.open_end = clauses[clause, 3]
+            first, last = self.edge_starts[self.first], self.edge_starts[self.last]
+            if known is not None and last - first == self.last - self.first:
+                for edge in range(first, last):
+                    memcpy(&result[owners[edge], 0], &known[owners[edge] // 2, 0], known.strides[0])
+                continue
+            self._scout()
             self._forward(clauses[clause, 2])
             total[clause, 0] = self.items[1].before.fewest
             total[clause, 1] = self.items[1].before.ways[0] + self.items[1].before.ways[1]
             self._backward(result, total[clause, 1])
             self._trace(result)
         return results, totals
+
+    cdef void _scout(self) except *:
+        """Bring the clause's part of the dictionary into the cache, with the misses overlapping."""
+        cdef Scout scout
+        cdef int edge, index, going, node, found
+        self.scouts.clear()
+        for edge in range(self.edge_starts[self.first], self.edge_starts[self.last]):
+            if self.edges[edge, 2]:
+                self.scouts.push_back(Scout(self.units[0], edge, utf8(self.edges[edge, 2])))
+        while self.scouts.size():
+            going = 0
+            for index in range(<int>self.scouts.size()):
+                scout = self.scouts[index]
+                if scout.spelled:
+                    scout.base = step(&self.spellings, scout.base, scout.spelled)
+                    scout.spelled >>= 8
+                    if scout.base < 0:
+                        continue
+                else:
+                    found = words_at(&self.spellings, scout.base)
+                    if found:
+                        prefetch(self._token(found >> 8))
+                        prefetch(self._token((found >> 8) + (found & 255) - 1))
+                        prefetch(&self.classes[found >> 8, 0])
+                    node = self.edges[scout.edge, 1]
+                    if node >= self.last:
+                        continue
+                    scout.edge = self.edge_starts[node]
+                    scout.spelled = utf8(self.edges[scout.edge, 2])
+                prefetch(self.spellings.units + unit_of(scout.base, scout.spelled) - 2 * (not scout.spelled))
+                self.scouts[going] = scout
+                going += 1
+            self.scouts.resize(going)
 
     cdef void _forward(self, int state) except *:
         """Item 0 starts the clause, and item 1 ends it."""
@@ -132,7 +193,9 @@ cdef class MorphemeSearch:
         cdef int node
         for node in range(self.first, self.last + 1):
             if self._select(node - self.first):
+                self.words.clear()
                 self._walk(node, self.units[0], 0)
+                self._join_words()
 
     cdef int _new_item(self, int right, int state, int trail, bint unknown) except -1:
         cdef Count none
@@ -167,66 +230,57 @@ cdef class MorphemeSearch:
         self.trails.push_back(trail)
         return self.trails.size() - 1
 
-    cdef inline int _step(self, int base, int byte) noexcept:
-        cdef int unit = 2 * (base + byte + 1)
-        if base < 0 or unit >= self.units.shape[0] or self.units[unit + 1] != base:
-            return -1
-        return self.units[unit]
-
-    cdef inline int _follow(self, int base, int code) noexcept:
-        if code < 0x80:
-            return self._step(base, code)
-        if code < 0x800:
-            base = self._step(base, 0xC0 | code >> 6)
-        else:
-            if code < 0x10000:
-                base = self._step(base, 0xE0 | code >> 12)
-            else:
-                base = self._step(self._step(base, 0xF0 | code >> 18), 0x80 | code >> 12 & 63)
-            base = self._step(base, 0x80 | code >> 6 & 63)
-        return self._step(base, 0x80 | code & 63)
-
     cdef void _walk(self, int node, int base, int parent) except *:
-        """Every word that goes on from a trail. A word may start with an empty edge, not end so."""
-        cdef int edge, code, trail, after, value, token
+        """List the words that go on from a trail. A word may start with an empty edge, not end so."""
+        cdef int edge, code, trail, after, found, token
         cdef bint fresh = self.trails[parent].length == 0
         cdef uint32_t kind
         if node == self.last:
             if fresh:
-                self._finish(parent)
+                self.words.push_back(Word(ENDING, parent))
             return
         for edge in range(self.edge_starts[node], self.edge_starts[node + 1]):
             if edge > self.edge_starts[node] and self.trails[parent].detours == MOST_DETOURS:
                 break
             code = self.edges[edge, 2]
-            after = self._follow(base, code) if code else base
+            after = follow(&self.spellings, base, code)
             if after < 0 and not fresh:
                 continue
             trail = self._extend(parent, edge)
             if fresh and code:
                 self.found_word = False
             if after >= 0:
-                if code and self.units[2 * after + 1] == after and self.units[2 * after] < 0:
-                    value = -self.units[2 * after] - 1
-                    self._fetch_joins(value >> 8, value & 255)
-                    for token in range(value >> 8, (value >> 8) + (value & 255)):
-                        self._join(token, trail)
+                found = words_at(&self.spellings, after) if code else 0
+                if found:
+                    for token in range(found >> 8, (found >> 8) + (found & 255)):
+                        self.words.push_back(Word(token, trail))
                     self.found_word |= fresh
                 self._walk(self.edges[edge, 1], after, trail)
             if fresh and code:
                 kind = self._type(code)
                 if not self.found_word:
-                    self._join_unknown(kind, trail)
+                    self._list_unknown(kind, trail)
                 if kind >> 30 & 1 and (kind >> 31 or not self.found_word):
                     self._run(kind, trail, self.found_word)
 
-    cdef inline void _fetch_joins(self, int first, int count) noexcept:
-        """The table of joins is larger than the cache, so the misses of homographs had best overlap."""
-        cdef const Token* tokens = <const Token*>&self.word_bytes[0] + first
-        cdef int token, source
-        for token in range(count):
-            for source in self.alive:
-                prefetch(&self.connections[tokens[token].left, self.items[source].right])
+    cdef inline const Token* _token(self, int number) noexcept:
+        if number < self.word_count:
+            return <const Token*>&self.word_bytes[0] + number
+        return <const Token*>&self.unknown_bytes[0] + (number - self.word_count)
+
+    cdef void _join_words(self) except *:
+        """The table of joins is larger than the cache, so its misses had best overlap."""
+        cdef Word word
+        cdef int source
+        for word in self.words:
+            if word.number != ENDING:
+                for source in self.alive:
+                    prefetch(&self.connections[self._token(word.number).left, self.items[source].right])
+        for word in self.words:
+            if word.number == ENDING:
+                self._finish(word.trail)
+            else:
+                self._join(word.number, word.trail)
 
     cdef inline uint32_t _type(self, int code) noexcept:
         return self.character_types[code if code < self.character_types.shape[0] else 0x4E9C]
@@ -244,20 +298,17 @@ cdef class MorphemeSearch:
             else:
                 ends = True
         if ends and even_alone:
-            self._join_unknown(kind, parent)
+            self._list_unknown(kind, parent)
 
-    cdef void _join_unknown(self, uint32_t kind, int trail) except *:
+    cdef void _list_unknown(self, uint32_t kind, int trail) except *:
         cdef int main = kind >> 18 & 255, token
         for token in range(self.unknown_spans[main, 0], self.unknown_spans[main, 1]):
-            self._join(self.word_count + token, trail)
+            self.words.push_back(Word(self.word_count + token, trail))
 
     cdef void _join(self, int number, int trail) except *:
         """Link a word to each live item before it."""
         cdef bint unknown = number >= self.word_count, fault
-        cdef const Token* token = (
-            <const Token*>&self.unknown_bytes[0] + (number - self.word_count) if unknown
-            else <const Token*>&self.word_bytes[0] + number
-        )
+        cdef const Token* token = self._token(number)
         cdef const int16_t* connections = &self.connections[token.left, 0]
         cdef int place = self.edges[self.trails[trail].edge, 1] - self.first
         cdef int own = token.cost + self.trails[trail].cost, first_item = self.items.size()
@@ -326,7 +377,7 @@ cdef class MorphemeSearch:
         cdef Item* target
         cdef Trail* trail
         cdef Trail* parent
-        cdef int index, slack, best = self.items[1].cost
+        cdef int index, owner, slack, best = self.items[1].cost
         cdef double ways
         self.items[1].rest = self.items[1].after.fewest = 0
         self.items[1].after.ways[0] = 1
@@ -349,14 +400,15 @@ cdef class MorphemeSearch:
             if link.edits > trail.edits:
                 trail.faulted += ways
                 if link.fault and self.trails[source.trail].edge >= 0:  # a join has two sides
-                    results[self.trails[source.trail].edge, 2] += ways / total
+                    results[self.owners[self.trails[source.trail].edge], 2] += ways / total
         for index in range(<int>self.trails.size() - 1, 0, -1):
             trail = &self.trails[index]
             if trail.through == NEVER:
                 continue
-            results[trail.edge, 0] = min(results[trail.edge, 0], trail.through)
-            results[trail.edge, 1] += trail.used / total
-            results[trail.edge, 2] += trail.faulted / total
+            owner = self.owners[trail.edge]
+            results[owner, 0] = min(results[owner, 0], trail.through)
+            results[owner, 1] += trail.used / total
+            results[owner, 2] += trail.faulted / total
             parent = &self.trails[trail.parent]
             parent.through = min(parent.through, trail.through)
             parent.used += trail.used
@@ -364,7 +416,7 @@ cdef class MorphemeSearch:
 
     cdef void _trace(self, float[:, ::1] results) noexcept:
         """Describe the best analysis on its edges."""
-        cdef int item = 1, trail, edge, length, following = 0
+        cdef int item = 1, trail, edge, owner, length, following = 0
         cdef Link link
         while item:
             link = self.links[self.items[item].best_link]
@@ -373,9 +425,10 @@ cdef class MorphemeSearch:
             link.cost -= self.trails[trail].cost
             while trail:
                 edge = self.trails[trail].edge
-                results[edge, 3], results[edge, 4], results[edge, 5] = length, link.cost, following
-                results[edge, 6], results[edge, 7] = self.items[item].unknown, link.fault
+                owner = self.owners[edge]
+                results[owner, 3], results[owner, 4], results[owner, 5] = length, link.cost, following
+                results[owner, 6], results[owner, 7] = self.items[item].unknown, link.fault
                 if self.trails[trail].length == 1 and self.edges[edge, 2]:
-                    results[edge, 8] = 1 + link.begins
+                    results[owner, 8] = 1 + link.begins
                 trail = self.trails[trail].parent
             item, following = link.source, link.cost

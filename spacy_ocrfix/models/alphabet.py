@@ -19,12 +19,12 @@ class Alphabet:
     def __init__(self, characters: str) -> None:
         self.characters = characters
         self.code_points = code_points(characters)
-        self._ids = np.full(0x40000, UNKNOWN, np.uint16)
-        self._ids[self.code_points] = np.arange(len(characters))
+        self.ids = np.full(0x40000, UNKNOWN, np.uint16)  # by code point; higher ones take the last
+        self.ids[self.code_points] = np.arange(len(characters))
         for code in [ord("〜"), *range(0xFF01, 0xFFEF)]:
             if len(folded := fold(chr(code))) == 1:
-                self._ids[code] = self._ids[ord(folded)]
-        self._ids[0xFFFD] = WILDCARD
+                self.ids[code] = self.ids[ord(folded)]
+        self.ids[0xFFFD] = WILDCARD
 
     def __len__(self) -> int:
         return len(self.characters)
@@ -39,7 +39,10 @@ class Alphabet:
         return ids
 
     def of_code_points(self, codes: np.ndarray) -> np.ndarray:
-        return self._ids.take(codes, mode="clip")
+        return self.ids.take(codes, mode="clip")
+
+    def id_of(self, character: str) -> int:
+        return self.ids.item(min(ord(character), len(self.ids) - 1))
 
     def encode(self, text: str) -> np.ndarray:
         return self.of_code_points(code_points(text))

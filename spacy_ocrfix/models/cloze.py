@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .dense import Dense
+from .dense import gated, parted, rough_dense
 from .storage import load_arrays, save_arrays
 from .surroundings import surroundings
 
@@ -61,31 +62,29 @@ class ClozeModel:
             for name, array in block._asdict().items()
         }
 
-    @property
+    @cached_property
     def reach(self) -> int:
         """How many characters on each side it sees in order."""
         return (len(self.blocks[0].hidden) - self.topics.shape[1]) // self.embeddings.shape[1] // 2
 
-    def queries(self, ids: np.ndarray, holes: np.ndarray) -> np.ndarray:
-        """A vector for each hole, which is a start and an end in `ids`.
+    def queries(self, texts: Sequence[np.ndarray], holes: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """For each text of ids, a vector for each of its holes, which is a start and an end.
 
         Its product with a row of `outputs` is log P(character | context) / P(character), give or
         take a constant for each query. NOTHING's row stands for no character at all.
         """
-        rows = surroundings(ids, holes, self.embeddings, self.topics, self.reach, TOPIC_REACH)
-        for number, (value, gate, projection) in enumerate(self._layers):
-            result = projection(value(rows) * gate(rows))
+        rows = surroundings(texts, holes, self.embeddings, self.topics, self.reach, TOPIC_REACH)
+        for number, (hidden, projection) in enumerate(self._layers):
+            result = projection(gated(hidden(rows)))
             rows = rows + result if number else result
-        return rows
+        return parted(rows, map(len, holes))
 
     @cached_property
-    def _layers(self) -> list[tuple[Dense, Dense, Dense]]:
-        layers = []
-        for hidden, bias, projection in self.blocks:
-            half = len(projection)
-            gate = Dense(hidden[:, half:], bias[half:], rectify=True)
-            layers.append((Dense(hidden[:, :half], bias[:half]), gate, Dense(projection)))
-        return layers
+    def _layers(self) -> list[tuple[Callable[[np.ndarray], np.ndarray], ...]]:
+        return [
+            (rough_dense(hidden, bias), rough_dense(projection))
+            for hidden, bias, projection in self.blocks
+        ]
 
 
 def _is_projection(name: str) -> bool:

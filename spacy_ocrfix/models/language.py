@@ -20,6 +20,7 @@ from ..text.errors import OcrfixError
 from .alphabet import Alphabet
 from .storage import load_arrays, save_arrays
 from .trie import QUANTISATION, Trie
+from .walk import Walk
 
 ORDER = 5
 MAX_ALPHABET = 7104  # five characters must fit one uint64
@@ -90,7 +91,7 @@ class LanguageModel:
 
     def cost(self, text: str) -> float:
         """-log P(text) at the start of a paragraph, in nats."""
-        return float(self.trie.score(self.alphabet.encode(fold(text))).sum())
+        return Walk(self.trie, self.alphabet.encode(fold(text))).cost()
 
     def ngrams(self) -> Iterator[tuple[Ngrams, np.ndarray]]:
         """Each length's n-grams and their back-off costs."""

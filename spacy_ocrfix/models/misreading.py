@@ -77,22 +77,21 @@ class ErrorModel:
         printed = np.where(printed < len(self.printed_vectors), printed, UNKNOWN)
         return np.einsum("...j,...j->...", self.read_vectors[read], self.printed_vectors[printed])
 
-    def likeness_rows(self, needed: np.ndarray) -> np.ndarray:
-        """Quantised likeness to the DENSE commonest characters. Rows are filled when needed."""
-        rows, filled = self._rows
-        if not filled[needed].all():
-            missing = np.unique(needed[~filled[needed]])
-            exact = self._steps_of_likeness(self.read_vectors[missing])
-            rows[missing, : exact.shape[1]] = np.rint(exact.clip(-127, 127, out=exact), out=exact)
-            filled[missing] = True
-        return rows
+    def fill_likeness(self, needed: np.ndarray) -> None:
+        """These rows of `likeness_table`."""
+        rows, filled = self.likeness_table
+        missing = np.unique(needed[~filled[needed]])
+        exact = self._steps_of_likeness(self.read_vectors[missing])
+        rows[missing, : exact.shape[1]] = np.rint(exact.clip(-127, 127, out=exact), out=exact)
+        filled[missing] = True
 
     @cached_property
     def _steps_of_likeness(self) -> Dense:
         return Dense(STEPS * self.printed_vectors[:DENSE].T)
 
     @cached_property
-    def _rows(self) -> tuple[np.ndarray, np.ndarray]:
+    def likeness_table(self) -> tuple[np.ndarray, np.ndarray]:
+        """Quantised likeness to the DENSE commonest characters, and which rows are filled."""
         size = len(self.characters)
         return np.zeros((size, DENSE), np.int8), np.zeros(size, bool)
 

@@ -6,7 +6,8 @@
 #include <stdint.h>
 
 #if defined(__GNUC__)
-#define ocrfix_prefetch(address) __builtin_prefetch(address)
+/* Without the empty statement, GCC deletes the calls to a function that only prefetches. */
+#define ocrfix_prefetch(address) do { __builtin_prefetch(address); __asm__ volatile(""); } while (0)
 #else
 #define ocrfix_prefetch(address) ((void)0)
 #endif
@@ -22,44 +23,21 @@
 static inline float ocrfix_dot(const float *one, const float *other, int size) {
     float sums[8] = {0}, rest = 0;
     int at = 0;
+#if defined(__GNUC__) /* left to itself, GCC shuffles the lanes about */
+    typedef float Four __attribute__((vector_size(16), aligned(4), may_alias));
+    Four low = {0}, high = {0};
+    for (; at + 8 <= size; at += 8) {
+        low += *(const Four *)(one + at) * *(const Four *)(other + at);
+        high += *(const Four *)(one + at + 4) * *(const Four *)(other + at + 4);
+    }
+    *(Four *)sums = low;
+    *(Four *)(sums + 4) = high;
+#endif
     for (; at + 8 <= size; at += 8)
         for (int lane = 0; lane < 8; lane++) sums[lane] += one[at + lane] * other[at + lane];
     for (; at < size; at++) rest += one[at] * other[at];
     for (int lane = 0; lane < 4; lane++) sums[lane] += sums[lane + 4];
     return (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest;
-}
-
-#define OCRFIX_PANEL 16
-#define OCRFIX_BAND 6 /* rows at a time: with a panel's columns, twelve registers of sums */
-
-/* out = max(rows @ weights + bias, floor), where `panels` holds the weights PANEL columns at a time. */
-OCRFIX_WIDE static void ocrfix_multiply(
-    const float *rows, ptrdiff_t count, int depth, const float *panels, const float *bias,
-    int width, float floor, float *out
-) {
-    for (int first = 0; first < width; first += OCRFIX_PANEL) {
-        const float *panel = panels + (ptrdiff_t)first * depth;
-        int columns = width - first < OCRFIX_PANEL ? width - first : OCRFIX_PANEL;
-        for (ptrdiff_t top = 0; top < count; top += OCRFIX_BAND) {
-            const float *band[OCRFIX_BAND];
-            float sums[OCRFIX_BAND][OCRFIX_PANEL];
-            for (int row = 0; row < OCRFIX_BAND; row++) {
-                band[row] = rows + (top + row < count ? top + row : top) * depth;
-                for (int column = 0; column < OCRFIX_PANEL; column++)
-                    sums[row][column] = bias[first + column];
-            }
-            for (ptrdiff_t step = 0; step < depth; step++)
-                for (int row = 0; row < OCRFIX_BAND; row++)
-#pragma GCC unroll 2 /* unrolled whole, this would not become vectors */
-                    for (int column = 0; column < OCRFIX_PANEL; column++)
-                        sums[row][column] += band[row][step] * panel[step * OCRFIX_PANEL + column];
-            for (int row = 0; row < OCRFIX_BAND && top + row < count; row++)
-                for (int column = 0; column < columns; column++) {
-                    float sum = sums[row][column];
-                    out[(top + row) * width + first + column] = sum > floor ? sum : floor;
-                }
-        }
-    }
 }
 
 #endif

@@ -25,9 +25,10 @@ class Network:
     outputs: Sequence[str] = ()  # named only where their number may grow
     typical: np.ndarray | None = None  # each input's mean in training
 
-    def __call__(self, rows: np.ndarray) -> np.ndarray:
-        rows = np.ascontiguousarray(rows, np.float32)
-        for layer in self._layers:
+    def __call__(self, *blocks: np.ndarray) -> np.ndarray:
+        """The outputs for the rows of all the blocks, in one array."""
+        rows = self._layers[0](*[np.ascontiguousarray(block, np.float32) for block in blocks])
+        for layer in self._layers[1:]:
             rows = layer(rows)
         return rows
 

@@ -1,8 +1,10 @@
+from collections.abc import Sequence
+
 import numpy as np
 
 def surroundings(
-    ids: np.ndarray,
-    holes: np.ndarray,
+    texts: Sequence[np.ndarray],
+    holes: Sequence[np.ndarray],
     embeddings: np.ndarray,
     topics: np.ndarray,
     reach: int,

@@ -2,6 +2,7 @@
 from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
 from ..text.constants cimport UNKNOWN, WILDCARD
+from .bitmaps cimport MAPPED, rank_of
 from .native cimport prefetch
 
 cdef extern from *:
@@ -16,7 +17,6 @@ cdef extern from *:
 
 cdef enum:
     MAX_CONTEXT = 4
-    MAPPED = 4096  # the commonest characters, whose bigrams are found without a search
 
 ctypedef struct Tables:
     const uint16_t* labels
@@ -35,17 +35,6 @@ cdef class Trie:
     cdef object arrays
 
 
-cdef inline uint32_t count_bits(uint32_t bits) noexcept nogil:
-    bits -= (bits >> 1) & 0x55555555U
-    bits = (bits & 0x33333333U) + ((bits >> 2) & 0x33333333U)
-    return (((bits + (bits >> 4)) & 0x0F0F0F0FU) * 0x01010101U) >> 24
-
-
-cdef inline int rank_of(const uint32_t* marks, uint32_t place) noexcept nogil:
-    cdef uint32_t bits = marks[2 * (place >> 5)], bit = 1U << (place & 31)
-    return <int>(marks[2 * (place >> 5) + 1] + count_bits(bits & (bit - 1))) if bits & bit else -1
-
-
 cdef inline int context_of(const Tables* t, uint32_t node) noexcept nogil:
     """The node's number among those that have children, or -1."""
     return rank_of(t.marks, node)
@@ -61,6 +50,25 @@ cdef inline int find_child(const Tables* t, uint32_t context, int label) noexcep
     return <int>first if t.labels[first] == label else -1
 
 
+cdef inline float cost_at(const Tables* t, const State* before, int node, int order) noexcept nogil:
+    """Of the n-gram that matched `order` characters of context, with the longer ones' back-off."""
+    cdef int backoff = 0
+    for order in range(order, before.length):
+        backoff += <int>(t.contexts[before.contexts[order]] & 255) - BACKOFF_ZERO
+    return t.costs[node] * COST_STEP + backoff * BACKOFF_STEP
+
+
+cdef inline void extend(const Tables* t, State* state, int node, int order) noexcept nogil:
+    """By the n-gram that matched `order` characters of context, if it is a context itself."""
+    cdef int context
+    if state.length == order and order < MAX_CONTEXT:
+        context = context_of(t, node)
+        if context >= 0:
+            prefetch(&t.contexts[context])
+            state.contexts[order] = context
+            state.length += 1
+
+
 cdef inline float advance(
     const Tables* t, const State* before, int label, State* after
 ) noexcept nogil:
@@ -68,19 +76,15 @@ cdef inline float advance(
 
     A wildcard is free and leaves no context.
     """
-    cdef int order = 0, backoff = 0, node, child, context
+    cdef int order = 0, node, child
     if after != NULL:
         after.length = 0
     if label == WILDCARD:
         return 0
     node = label = label if label < t.size else UNKNOWN
     while True:
-        if after != NULL and after.length == order and order < MAX_CONTEXT:
-            context = context_of(t, node)
-            if context >= 0:
-                prefetch(&t.contexts[context])
-                after.contexts[order] = context
-                after.length += 1
+        if after != NULL:
+            extend(t, after, node, order)
         if order == before.length:
             break
         if order == 0 and label < MAPPED:
@@ -92,10 +96,7 @@ cdef inline float advance(
         node = child
         prefetch(&t.costs[node])
         order += 1
-    while order < before.length:
-        backoff += <int>(t.contexts[before.contexts[order]] & 255) - BACKOFF_ZERO
-        order += 1
-    return t.costs[node] * COST_STEP + backoff * BACKOFF_STEP
+    return cost_at(t, before, node, order)
 
 
 cdef inline float push(const Tables* t, State* state, int label) noexcept nogil:

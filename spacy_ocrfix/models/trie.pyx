@@ -1,10 +1,10 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# distutils: extra_compile_args=-O3
 """Scores character ids with the n-gram trie."""
 
 import numpy as np
 
 from ..text.constants cimport BREAK, NOTHING
+from .bitmaps cimport add_member
 
 QUANTISATION = (round(COST_STEP, 6), round(BACKOFF_STEP, 6), BACKOFF_ZERO)
 
@@ -22,17 +22,14 @@ cdef class Trie:
         self.arrays = labels, costs, marks, contexts, bigrams
         self.tables = Tables(&labels[0], &costs[0], &marks[0], &contexts[0], &bigrams[0, 0], size)
         cdef int first, context
-        cdef uint32_t node, place
+        cdef uint32_t node
         for first in range(size):
             context = context_of(&self.tables, first)
             if context < 0:
                 continue
             for node in range(contexts[context] >> 8, contexts[context + 1] >> 8):
                 if labels[node] < MAPPED:
-                    place = context * MAPPED + labels[node]
-                    if not bigrams[place >> 5, 0]:
-                        bigrams[place >> 5, 1] = node
-                    bigrams[place >> 5, 0] |= 1U << (place & 31)
+                    add_member(&bigrams[0, 0], context * MAPPED + labels[node], node)
 
     def score(self, const uint16_t[::1] ids):
         """Each character's cost, after a break."""

@@ -1,6 +1,9 @@
 # The word list's look-ups, inlined into the steps. words.py describes the arrays.
 from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
+from .bitmaps cimport MAPPED, fetch_rank, rank_of
+from .native cimport prefetch
+
 cpdef enum:
     STEPS_A_NAT = 8
 
@@ -12,6 +15,7 @@ ctypedef struct Words:
     const uint32_t* firsts  # each node's first child
     const uint8_t* costs
     const uint8_t* pairs
+    const uint32_t* seconds  # a bitmap of the nodes of two characters
     int size  # of the alphabet; 0 if the model has no words
 
 ctypedef struct Fit:  # how one character of a text fits into words
@@ -27,6 +31,8 @@ cdef class WordTrie:
 
 cdef inline int step(const Words* w, int node, int label) noexcept nogil:
     """The child of a node, or -1."""
+    if node < w.size and label < MAPPED:
+        return rank_of(w.seconds, node * MAPPED + label)
     cdef uint32_t first = w.firsts[node], count = w.firsts[node + 1] - first, half
     if not count:
         return -1
@@ -39,6 +45,17 @@ cdef inline int step(const Words* w, int node, int label) noexcept nogil:
 
 cdef inline int pair_node(const Words* w, int first, int second) noexcept nogil:
     return step(w, first, second) if first < w.size else -1
+
+
+cdef inline void fetch_pair(const Words* w, int first, int second) noexcept nogil:
+    if first < w.size and second < MAPPED:
+        fetch_rank(w.seconds, first * MAPPED + second)
+
+
+cdef inline void fetch_node(const Words* w, int node) noexcept nogil:
+    """Of two characters, or -1."""
+    prefetch(&w.costs[max(node, 0)])
+    prefetch(&w.pairs[max(node, 0)])
 
 
 cdef inline float pair_strength(const Words* w, int node) noexcept nogil:
@@ -56,6 +73,13 @@ cdef inline void fit_words(const Words* w, const uint16_t* ids, int size, Fit* f
     cdef int first, last, node, cost, before, at
     for at in range(size):
         fits[at] = Fit(1 << 30, 0, 0, 0, 0, 0)
+        if at:
+            fetch_pair(w, ids[at - 1], ids[at])
+    for at in range(size - 1):  # so that the cache misses overlap
+        node = pair_node(w, ids[at], ids[at + 1])
+        if node >= 0:
+            fetch_node(w, node)
+            prefetch(&w.labels[w.firsts[node]])
     for first in range(size):
         before, last = fits[first - 1].total if first else 0, first
         node = ids[first] if ids[first] < w.size else -1

@@ -1,8 +1,9 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# distutils: extra_compile_args=-O3
 """Looks character ids up in the word list."""
 
 import numpy as np
+
+from .bitmaps cimport add_member
 
 
 cdef class WordTrie:
@@ -16,9 +17,17 @@ cdef class WordTrie:
         const uint8_t[::1] pairs=None,
         int size=0,
     ):
-        self.arrays = labels, firsts, costs, pairs
-        if size:
-            self.words = Words(&labels[0], &firsts[0], &costs[0], &pairs[0], size)
+        if not size:
+            return
+        cdef uint32_t[::1] seconds = np.zeros(size * MAPPED // 16, np.uint32)
+        cdef int first
+        cdef uint32_t node
+        for first in range(size):
+            for node in range(firsts[first], firsts[first + 1]):
+                if labels[node] < MAPPED:
+                    add_member(&seconds[0], first * MAPPED + labels[node], node)
+        self.arrays = labels, firsts, costs, pairs, seconds
+        self.words = Words(&labels[0], &firsts[0], &costs[0], &pairs[0], &seconds[0], size)
 
     def cost(self, const uint16_t[::1] ids):
         return cost_of(&self.words, &ids[0], ids.shape[0])

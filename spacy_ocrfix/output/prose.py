@@ -18,7 +18,6 @@ from ..formats.source import Source
 from ..lattice import Lattice, code_points
 from ..models.bundle import load_model
 from ..models.language import LanguageModel
-from ..text.constants import UNKNOWN
 
 _ENDS_SENTENCE = re.compile(r"[。．！？!?][」』）)]*\s*$|[」』]\s*$")
 _OPENS_PARAGRAPH = re.compile("[\u3000\t\f・●○■□◆※①-⑳]")
@@ -111,6 +110,6 @@ def _paragraph_ends(lattice: Lattice, text: str, starts: np.ndarray) -> set[int]
     shown = lines.shown(0, len(codes))
     if not len(shown):
         return set()
-    ids = np.maximum(language.alphabet.of_code_points(codes[shown]), UNKNOWN)
-    ends = shown[lines.breaks(shown, ids, language.trie).astype(bool)]
+    ids, cuts = language.alphabet.of_code_points(codes), np.zeros(len(codes), bool)
+    ends = shown[lines.breaks(shown, 0, ids, cuts, language.trie).astype(bool)]
     return set((starts.searchsorted(ends, "right") - 1).tolist())

@@ -15,6 +15,7 @@ UNREADABLE = "〓"
 KANJI_NUMERALS = "〇一二三四五六七八九十百千"
 KANJI = "々〆〇㐀-䶿一-鿿豈-\ufaff\U00020000-\U0003ffff"
 KANA = "ぁ-ゖゝゞァ-ヺー-ヾｦ-ﾟ"
+VOICED_HIRAGANA = "がぎぐげござじずぜぞだぢづでどばびぶべぼ"
 STAND_INS = "⺀-⿕\uf900-\ufad9\U0002f800-\U0002fa1d"  # radicals and duplicates of kanji
 JAPANESE = KANJI + KANA + "、-〄〈-〟・｡-･！-／：-＠"
 
@@ -31,7 +32,7 @@ SMALL_KANA = (
 
 _FULL_WIDTH = re.compile("[\uff01-\uffee]+")
 _SPACE = re.compile(r"\s")
-_DECOMPOSED = re.compile(".[\u3099\u309a]")
+DECOMPOSED = re.compile(".[\u3099\u309a]")
 
 
 _SCRIPT_RANGES = {
@@ -67,7 +68,7 @@ def compose_voicing(text: str) -> str:
     """か + U+3099 → が. Unlike NFC, this leaves the compatibility kanji of names alone."""
     if "\u3099" not in text and "\u309a" not in text:
         return text
-    return _DECOMPOSED.sub(
+    return DECOMPOSED.sub(
         lambda pair: unicodedata.normalize("NFC", pair[0]) if pair[0][0] < "㐀" else pair[0], text
     )
 

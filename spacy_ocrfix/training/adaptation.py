@@ -10,7 +10,7 @@ import numpy as np
 
 from ..correction.decision import accepted, decide
 from ..correction.judge import HELPFUL
-from ..correction.steps import Study, examine
+from ..correction.steps import Study, examine, misread_chances
 from ..correction.toolkit import Toolkit
 from ..lattice import Lattice
 from ..models.bundle import Model
@@ -129,11 +129,10 @@ def _confident_text(study: Study, toolkit: Toolkit) -> str:
     """The corrected passage, with the unknown character wherever doubt remains."""
     search = study.search
     held = np.zeros((len(search.keeps), 2), np.uint16)
-    held[1::2, 0] = np.where(
-        study.misread_chances(toolkit) < _SURE_READING, study.passage.read, UNKNOWN
-    )
+    (misread,) = misread_chances([study], toolkit)
+    held[1::2, 0] = np.where(misread < _SURE_READING, study.passage.read, UNKNOWN)
     held[::2, 0] = np.where(search.keeps[::2] < 0.5, UNKNOWN, NOTHING)
-    sure = accepted(study, True, 0.5) & (study.verdicts[:, HELPFUL] >= _SURE_EDIT)
+    sure = accepted(study, 0.5) & (study.verdicts[:, HELPFUL] >= _SURE_EDIT)
     arcs = search.contenders.arcs[sure]
     held[arcs[:, 1]] = NOTHING
     held[arcs[:, 0]] = arcs[:, 2:]

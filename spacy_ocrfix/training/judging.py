@@ -78,7 +78,7 @@ def _fit_judge(studied: Sequence[_Studied], start: Network, effort: float) -> Ne
 def _fit_suspicion(studied: Sequence[_Studied], networks: Networks, effort: float) -> Network:
     rng, parts = np.random.default_rng(2), []
     for one in studied:
-        one.study.verdicts = judge(one.evidence, networks.judge)
+        (one.study.verdicts,) = judge([one.evidence], networks.judge)
         rows, wrong = one.study.position_evidence(one.case.toolkit), one.case.answer.wrong[1::2]
         assert one.study.doubt_odds is not None
         rates = np.where(wrong, 1, (sigmoid(one.study.doubt_odds[1::2]) * 20).clip(0.05, 1))

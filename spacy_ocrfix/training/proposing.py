@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..correction.doubt import SIGNS, SLOT_SIGNS, find_doubt, measure_signs, slot_rows
+from ..correction.doubt import SIGNS, SLOT_SIGNS, find_doubts, measure_signs
+from ..correction.doubt.slots import slot_rows
 from ..correction.toolkit import matched
 from ..correction.widen import cloze_queries
 from ..correction.widen.traits import TRAITS
@@ -45,13 +46,13 @@ def _fit_weights(cases: Sequence[Case], networks: Networks, effort: float) -> No
     rng, parts = np.random.default_rng(1), []
     for case in cases:
         passage, model = case.passage, case.toolkit.model
-        doubt = find_doubt(passage, model.errors, networks.doubt)
+        (doubt,) = find_doubts([passage], model.errors, networks.doubt)
         rates = np.where(case.answer.wrong, 1, (doubt.chances * 5).clip(0.08, 1))
         kept, weights = sample(rng, rates[doubt.slots])
         slots, contexts, answers, usable = _questions(case, doubt.slots[kept])
         widener = case.toolkit.widener(passage.language)
         widener.start(passage, doubt.chances)
-        queries = cloze_queries(passage, slots, model.cloze)
+        (queries,) = cloze_queries([passage], [slots], model.cloze)
         traits, scores, labels = widener.rehearse(slots, contexts, answers, queries, _RIVALS)
         columns = slot_rows(doubt, slots).astype("f2"), traits.astype("f2"), scores, labels, weights
         parts.append([column[usable & (labels >= 0)] for column in columns])

@@ -45,3 +45,15 @@ def test_threads_do_not_disturb_each_other(nlp, assets):
     with ThreadPoolExecutor(3) as pool:
         together = list(pool.map(lambda job: results(*job), jobs))
     assert together == [results(*job) for job in jobs]
+
+
+def test_a_fault_in_a_batch_costs_only_its_own_doc():
+    nlp, faulty = spacy_ocrfix.load(), []
+    nlp.set_error_handler(lambda name, component, docs, error: faulty.extend(map(str, docs)))
+    docs = [nlp.make_doc(text) for text in ("この間題を検討する。", "壊れた文書", "法津を守る。")]
+    docs[1].user_data["ocrfix.version"] = 99
+    assert [doc._.ocr_corrected for doc in nlp.pipe(docs)] == [
+        "この問題を検討する。",
+        "法律を守る。",
+    ]
+    assert faulty == ["壊れた文書"]

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from spacy_ocrfix import Lattice
-from spacy_ocrfix.correction.doubt import SIGNS, Doubt, find_doubt, measure_signs
+from spacy_ocrfix.correction.doubt import SIGNS, Doubt, find_doubts, measure_signs
 from spacy_ocrfix.correction.judge import HARMFUL, HELPFUL, judge
 from spacy_ocrfix.correction.judge.evidence import EDIT_EVIDENCE
 from spacy_ocrfix.correction.parse import parse
 from spacy_ocrfix.correction.passage.guard import Guard
 from spacy_ocrfix.correction.search import search
 from spacy_ocrfix.correction.steps import study
+from spacy_ocrfix.correction.suspicion import flag_repeats
 from spacy_ocrfix.correction.toolkit import Toolkit
 from spacy_ocrfix.correction.widen import Widening, widen
 from spacy_ocrfix.correction.widen.traits import TRAITS
@@ -50,7 +51,7 @@ def test_a_passage_leaves_out_markup_and_line_ends(toolkit):
 
 
 def test_doubt_falls_on_the_misread_character(toolkit):
-    doubt = find_doubt(passage_of(toolkit), toolkit.model.errors, toolkit.networks.doubt)
+    (doubt,) = find_doubts([passage_of(toolkit)], toolkit.model.errors, toolkit.networks.doubt)
     assert doubt.chances.argmax() == SLOT and SLOT in doubt.slots and len(doubt.slots) < 8
 
 
@@ -69,7 +70,7 @@ def test_widening_tries_only_the_doubted_slots(toolkit):
     signs = measure_signs(passage, toolkit.model.errors)
     doubt = Doubt(signs, odds, 1 / (1 + np.exp(-odds)), np.array([SLOT], np.int32))
     widener, cloze = toolkit.widener(passage.language), toolkit.model.cloze
-    arcs = widen(passage, doubt, widener, cloze, networks.weights, networks.sharpness).arcs
+    arcs = next(widen([passage], [doubt], [widener], cloze, networks)).arcs
     assert set(arcs[:, 0]) == {SLOT} and "問" in toolkit.model.errors.alphabet.decode(arcs[:, 2])
 
 
@@ -94,7 +95,7 @@ def test_the_judge_reads_its_evidence_by_name(toolkit):
     row = found.evidence[found.search.contenders.posteriors.argmax()][None]
     for sign, verdict in ((1, HELPFUL), (-1, HARMFUL)):
         network = Network([sign * np.array([[1, 0, -1]], "f")], [np.zeros(3, "f")], ["ngram_gain"])
-        assert judge(row, network.matched(EDIT_EVIDENCE)).argmax() == verdict
+        assert judge([row], network.matched(EDIT_EVIDENCE))[0].argmax() == verdict
 
 
 def test_every_input_has_a_name_of_its_own():
@@ -118,3 +119,35 @@ def test_the_signs_of_spelling_do_not_grow_with_the_document(toolkit):
         for times in (1, 50)
     )
     assert long == pytest.approx(short, abs=0.05)
+
+
+def test_the_gains_of_other_readings_are_the_language_models(toolkit, assets):
+    passage = passage_of(
+        toolkit, (assets / "page.gt.txt").read_text("utf-8").replace("、", "")[:400]
+    )
+    signs, ids = measure_signs(passage, toolkit.model.errors), passage.modern
+    score, comma = passage.language.trie.score, toolkit.model.errors.alphabet.encode("、")
+    deletions, commas = signs[:, [SIGNS.index("deletion_gain"), SIGNS.index("comma_gain")]].T
+    for gains, floor, size, changed in (
+        (deletions, -7, 3, lambda at: np.delete(ids[: at + 3], at)),
+        (commas, -8, 2, lambda at: np.insert(ids[: at + 2], at, comma)),
+    ):
+        places = np.flatnonzero((gains[:-3] > floor) & (gains[:-3] < 12))
+        expected = [
+            score(ids[: at + size])[at:].sum() - score(changed(at))[at:].sum() for at in places
+        ]
+        assert len(places) > 10 and gains[places] == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_witness_makes_room_for_a_long_and_varied_document(toolkit):
+    kanji = np.array(list(toolkit.model.errors.characters[500:3000]))
+    others = "".join(np.random.default_rng(0).choice(kanji, 200_000)) + "間題と間題"
+    signs = measure_signs(passage_of(toolkit, other_pages=others), toolkit.model.errors)
+    assert signs[2, SIGNS.index("pair_elsewhere")] == pytest.approx(np.log(3))
+
+
+@pytest.mark.parametrize("unit", ["あ", "あい", "繰り返しの文字列が十二字"])
+def test_the_shortest_runaway_is_flagged(unit):
+    times = 8 if len(unit) == 1 else 5
+    assert [kind for *_, kind in flag_repeats(f"x{unit * times}x")] == ["runaway"]
+    assert not list(flag_repeats(f"x{unit * (times - 1)}x"))

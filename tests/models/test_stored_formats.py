@@ -39,7 +39,10 @@ def test_a_component_of_version_1(root):
 
 @pytest.mark.parametrize("version", ["1", "2"])
 def test_an_earlier_model_gives_what_it_gave(root, tmp_path, version):
-    """The results are those of the release that wrote version 2. The language model is a toy."""
+    """The results are those of the release that wrote version 2, whose search was a little wider.
+
+    The language model is a toy.
+    """
     for name in ("model-1", f"model-{version}"):
         shutil.copytree(root / "tests/stored" / name, old := tmp_path / "old", dirs_exist_ok=True)
     load_model(old).save(tmp_path / "new")
@@ -52,7 +55,7 @@ def test_an_earlier_model_gives_what_it_gave(root, tmp_path, version):
             assert list(map(list, doc._.ocr_edits)) == [
                 [*edit[:4], pytest.approx(edit[4], abs=2e-3)] for edit in then["edits"]
             ]
-            assert doc._.ocr_suspicion == pytest.approx(then["suspicion"], abs=2e-3)
+            assert doc._.ocr_suspicion == pytest.approx(then["suspicion"], abs=1e-2)
 
 
 def test_a_later_version_is_refused_by_name(nlp):

@@ -1,16 +1,19 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-# distutils: extra_compile_args=-O3
-"""The signs that come from words, from the rest of the document, and from punctuation."""
+"""The signs that come from words, the rest of the document, punctuation and the parse."""
 
 import numpy as np
 
 from ...models.inputs import around
 
-from libc.math cimport log1pf, sqrtf
+from libc.math cimport INFINITY, log1pf, sqrtf
 from libc.stdint cimport uint8_t, uint16_t
+from libc.string cimport memset
 
-from ...models.trie cimport State, Tables, Trie, push
+from ...grammar.morphemes cimport (
+    BEGINS, COST, EDGE_COLUMNS, FAULT, LENGTH, UNITS_PER_NAT, UNKNOWN_WORD,
+)
+from ...models.walk cimport Probe, Walk, run_probes
 from ...models.word_trie cimport (
     Fit, Words, WordTrie, familiarity, fit_words, pair_node, pair_strength,
 )
@@ -18,7 +21,7 @@ from ...text.constants cimport (
     BREAK, ENGINE_ONLY, HIRAGANA, KANJI, KEEP_SIZE, LOCKED, OLD_KANJI, PREWAR, WILDCARD,
 )
 from ..passage.witness cimport Witness, testimony
-from ..rows cimport MARGIN, Row, clip, larger, put, put_around
+from ..rows cimport MARGIN, Row, clip, larger, put, put_around, smaller
 
 _WORDS = [
     *around("split_word_length", -1, 1), *around("split_word_familiarity", -1, 1),
@@ -69,35 +72,42 @@ _MARKS = [
 ]
 
 
-cdef void _marks(float[:, :] rows, passage, const uint8_t[::1] scripts, int comma, int stop) except *:
+cdef void _try_marks(
+    Walk walk, const uint16_t[::1] ids, const uint8_t[::1] scripts, const int* marks, float[:, ::1] gains
+) except *:
+    """What each of two marks would gain in front of each position."""
+    cdef int size = ids.shape[0], at, index, count = 0
+    cdef uint8_t[::1] memory = np.empty(2 * size * sizeof(Probe), np.uint8)
+    cdef Probe* probes = <Probe*>&memory[0]
+    cdef Probe* probe
+    for at in range(1, size):
+        for index in range(2 * (HIRAGANA <= scripts[ids[at - 1]] <= KANJI)):
+            probes[count] = Probe(
+                &walk.states[at], [marks[index], ids[at], ids[at + 1] if at + 1 < size else WILDCARD],
+                [-2, -INFINITY, -INFINITY],  # or what follows cannot make up for it
+                walk.costs[at] + walk.costs[at + 1], False,
+            )
+            count += 1
+    run_probes(&walk.trie.tables, probes, count)
+    for at in range(size):
+        gains[0, at] = gains[1, at] = -8
+    for index in range(count):
+        probe = &probes[index]
+        if not probe.gave_up:
+            gains[index % 2, probe.state - walk.states] = clip(probe.gain, -8, 12)
+
+
+cdef void _marks(float[:, :] rows, passage, Walk walk, const uint8_t[::1] scripts, int comma, int stop) except *:
     """An engine that loses one 、 on a page loses most of them."""
     cdef const uint16_t[::1] ids = passage.modern
     cdef const uint8_t[::1] rules = passage.rules, vertical = passage.vertical
-    cdef const Tables* t = &(<Trie?>passage.language.trie).tables
     cdef int size = ids.shape[0], at, index, since = 0, first = 0
     cdef int[2] marks = [comma, stop]
     cdef float[:, ::1] series = np.zeros((5, size), np.float32)
     cdef float[4] whole = [0, 0, 0, 0]
-    cdef State state, trial
-    cdef float own
-    state.length = 0
-    push(t, &state, BREAK)
+    _try_marks(walk, ids, scripts, marks, series)
     for at in range(size):
-        series[0, at] = series[1, at] = -8
-        if at and HIRAGANA <= scripts[ids[at - 1]] <= KANJI:
-            trial = state
-            own = push(t, &trial, ids[at]) + push(t, &trial, ids[at + 1] if at + 1 < size else WILDCARD)
-            for index in range(2):
-                trial = state
-                series[index, at] = own - push(t, &trial, marks[index])
-                if series[index, at] > -2:  # or what follows cannot make up for it
-                    series[index, at] -= push(t, &trial, ids[at])
-                    series[index, at] -= push(t, &trial, ids[at + 1] if at + 1 < size else WILDCARD)
-                    series[index, at] = clip(series[index, at], -8, 12)
-                    whole[2 + index] += larger(series[index, at], 0)
-                else:
-                    series[index, at] = -8
-        push(t, &state, ids[at])
+        whole[2], whole[3] = whole[2] + larger(series[0, at], 0), whole[3] + larger(series[1, at], 0)
         whole[0], whole[1] = whole[0] + (ids[at] == comma), whole[1] + (ids[at] == stop)
         series[2, at] = log1pf(since)
         since = 0 if ids[at] == comma or ids[at] == stop or ids[at] == BREAK else since + 1
@@ -121,11 +131,41 @@ cdef void _marks(float[:, :] rows, passage, const uint8_t[::1] scripts, int comm
     assert row == &rows[size - 1, 0] + <int>len(_MARKS)
 
 
-CONTEXT_SIGNS = [*_WORDS, *_MARKS]
+GRAMMAR_SIGNS = [
+    name + place
+    for place in ("", "[-1]", "[+1]")
+    for name in (
+        "breaks_grammar", "in_unknown_word", "begins_bunsetsu", "read_morpheme_size",
+        "read_morpheme_expense",
+    )
+]
 
 
-def put_context_signs(float[:, :] rows, passage, errors):
+cdef void _grammar(float[:, :] rows, const float[:, ::1] analysis) except *:
+    cdef int size = analysis.shape[0], at, step
+    cdef float[EDGE_COLUMNS] nothing
+    cdef const float* word
+    cdef Row row = NULL
+    memset(nothing, 0, sizeof(nothing))
+    for at in range(size):
+        row = &rows[at, 0]
+        for step in (0, -1, 1):
+            word = &analysis[at + step, 0] if 0 <= at + step < size else &nothing[0]
+            put(&row, word[<int>FAULT])
+            put(&row, word[<int>UNKNOWN_WORD])
+            put(&row, word[<int>BEGINS])
+            put(&row, smaller(word[<int>LENGTH], 4))
+            put(&row, smaller(word[<int>COST] / (4.0 * UNITS_PER_NAT), 8))
+    assert row == &rows[size - 1, 0] + <int>len(GRAMMAR_SIGNS)
+
+
+CONTEXT_SIGNS = [*_WORDS, *_MARKS, *GRAMMAR_SIGNS]
+
+
+def put_context_signs(float[:, :] rows, passage, Walk walk, errors):
     """Fill a row of CONTEXT_SIGNS for each position."""
-    _words(rows, passage, errors.scripts)
-    comma, stop = errors.alphabet.encode("、。")
-    _marks(rows[:, len(_WORDS) :], passage, errors.scripts, comma, stop)
+    cdef const uint8_t[::1] scripts = errors.scripts
+    _words(rows, passage, scripts)
+    id_of = errors.alphabet.id_of
+    _marks(rows[:, len(_WORDS) :], passage, walk, scripts, id_of("、"), id_of("。"))
+    _grammar(rows[:, len(_WORDS) + len(_MARKS) :], passage.analysis)

@@ -1,8 +1,11 @@
 import numpy as np
 
 from ...models.misreading import ErrorModel
+from ...models.walk import Walk
 from ..passage.passage import Passage
 
 READING_SIGNS: list[str]
 
-def put_reading_signs(rows: np.ndarray, passage: Passage, errors: ErrorModel) -> None: ...
+def put_reading_signs(
+    rows: np.ndarray, passage: Passage, walk: Walk, errors: ErrorModel
+) -> None: ...

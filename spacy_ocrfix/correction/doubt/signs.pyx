@@ -1,5 +1,4 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# distutils: extra_compile_args=-O3
 # cython: initializedcheck=False
 """The signs that a position was misread, before any candidate is tried: a row of numbers each.
 
@@ -16,16 +15,17 @@ from ...models.inputs import around, each
 
 from libc.math cimport asinhf, expf, isnan, log1pf, logf, sqrtf
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memset
 
 from ...models.native cimport dot
 from ...text.constants cimport BREAK, ENGINES, NOTHING, PUNCTUATION, SPACE, UNKNOWN, WILDCARD
-from ...models.trie cimport State, Tables, Trie, advance, push
+from ...models.walk cimport Probe, Walk, run_probes
 from ..rows cimport MARGIN, Row, clip, larger, log_odds, mean, nearby_mean, put, put_around, smaller
 
 cdef enum:
     SERIES = 12  # the most that one kind needs
     SUSPECTS = 4
-    PAIR_SLOTS = 4096  # a passage is far shorter
+    MOST_PROBES = 512  # at a time
 
 cdef float FLOOR = 1e-9
 cdef float WORTH_PROBING = 7  # nats for three characters
@@ -52,22 +52,11 @@ cdef class _Sheet:
         """Go on after the columns that were put, which in the last row end here."""
         self.column += len(names)
         assert last == self.row(self.size - 1), names
-        self.scratch[:, :] = 0
+        memset(&self.scratch[0, 0], 0, SERIES * self.scratch.strides[0])
 
 
 def _by_engine(name):
     return each(name + "_engine{}", *range(1, ENGINES + 1))
-
-
-cdef float _gain(const Tables* t, State state, int first, int second, int third, float own) noexcept:
-    """By how much three other characters are cheaper than `own`, as far as that is worth knowing."""
-    if first == WILDCARD:
-        return -WORTH_PROBING
-    if first != NOTHING:
-        own -= push(t, &state, first)
-    if own > 0:
-        own -= push(t, &state, second)
-    return larger(own - advance(t, &state, third, NULL), -WORTH_PROBING) if own > 0 else -WORTH_PROBING
 
 
 _LANGUAGE = [
@@ -79,34 +68,54 @@ _LANGUAGE = [
 ]
 
 
+cdef void _try_suspects(
+    Walk walk, const uint16_t[::1] ids, const uint16_t[:, ::1] suspects, float** gains
+) except *:
+    """By how much three other characters are cheaper, as far as that is worth knowing."""
+    cdef int size = ids.shape[0], at, index, first, third, count = 0
+    cdef Probe probes[MOST_PROBES]
+    cdef float* targets[MOST_PROBES]
+    cdef float own
+    for at in range(size):
+        own = walk.costs[at] + walk.costs[at + 1] + walk.costs[at + 2]
+        third = ids[at + 2] if at + 2 < size else WILDCARD
+        for index in range(SUSPECTS + 1):
+            gains[index][at] = -WORTH_PROBING
+            if own < WORTH_PROBING or at == size - 1:
+                continue
+            first = suspects[ids[at], index] if index < SUSPECTS else ids[at + 1]
+            if first != WILDCARD:
+                probes[count] = Probe(
+                    &walk.states[at], [first, ids[at + (index < SUSPECTS)], third],
+                    [0, 0, -WORTH_PROBING], own, False,
+                )
+                targets[count] = &gains[index][at]
+                count += 1
+        if at == size - 1 or count + SUSPECTS >= MOST_PROBES:
+            run_probes(&walk.trie.tables, probes, count)
+            for index in range(count):
+                if not probes[index].gave_up:
+                    targets[index][0] = probes[index].gain
+            count = 0
+
+
 cdef void _language(
-    _Sheet sheet, const uint16_t[::1] ids, Trie trie, const float[::1] rarities,
+    _Sheet sheet, const uint16_t[::1] ids, Walk walk, const float[::1] rarities,
     const uint16_t[:, ::1] suspects,
 ) except *:
-    cdef const Tables* t = &trie.tables
-    cdef int size = sheet.size, at, index, third
-    cdef uint8_t[::1] memory = np.zeros((size + 1) * sizeof(State), np.uint8)
-    cdef State* states = <State*>&memory[0]
+    cdef int size = sheet.size, at, index
     cdef float* costs = sheet.series[0]
     cdef float* rarity = sheet.series[1]
     cdef float* contexts = sheet.series[2]
     cdef float* surprise = sheet.series[3]
     cdef float** gains = &sheet.series[4]  # of two kindred forms, a confusion, deleting, swapping
-    cdef float own, kindred = 0, twice = 0
-    push(t, states, BREAK)
+    cdef float kindred = 0, twice = 0
     for at in range(size):
-        costs[at] = advance(t, &states[at], ids[at], &states[at + 1])
-        contexts[at], rarity[at] = states[at + 1].length, rarities[min(ids[at], t.size - 1)]
+        costs[at], contexts[at] = walk.costs[at], walk.states[at + 1].length
+        rarity[at] = rarities[min(ids[at], walk.trie.tables.size - 1)]
         surprise[at] = larger(costs[at] - rarity[at], 0)
+    _try_suspects(walk, ids, suspects, gains)
     for at in range(size):
-        own, third = costs[at] + costs[at + 1] + costs[at + 2], ids[at + 2] if at + 2 < size else WILDCARD
-        for index in range(SUSPECTS + 1):
-            if own < WORTH_PROBING or at == size - 1:
-                gains[index][at] = -WORTH_PROBING
-            elif index < SUSPECTS:
-                gains[index][at] = _gain(t, states[at], suspects[ids[at], index], ids[at + 1], third, own)
-            else:
-                gains[index][at] = _gain(t, states[at], ids[at + 1], ids[at], third, own)
         gains[1][at] = larger(gains[0][at], gains[1][at])
         kindred += larger(gains[1][at] - 4, 0)
         twice += smaller(surprise[at], surprise[(at + 1) % size])
@@ -133,11 +142,11 @@ cdef void _language(
     sheet.done(row, _LANGUAGE)
 
 
-cdef inline int _tally(uint32_t* keys, int* counts, uint32_t key) noexcept:
+cdef inline int _tally(uint32_t* keys, int* counts, int room, uint32_t key) noexcept:
     """Count a key in a small hash table, and give its place."""
-    cdef int place = (key * 0x9E3779B1U) >> 20
+    cdef int place = (key * 0x9E3779B1U) >> 12 & room - 1
     while counts[place] and keys[place] != key:
-        place = (place + 1) % PAIR_SLOTS
+        place = (place + 1) & room - 1
     keys[place] = key
     counts[place] += 1
     return place
@@ -165,8 +174,9 @@ cdef void _characters(_Sheet sheet, passage, errors) except *:
     cdef const float[:, ::1] as_read = errors.read_vectors, as_printed = errors.printed_vectors
     cdef const uint8_t[::1] scripts = errors.scripts
     cdef int size = sheet.size, at, index, label, other, step
-    cdef uint32_t[:, ::1] keys = np.empty((2, PAIR_SLOTS), np.uint32)
-    cdef int[:, ::1] counts = np.zeros((2, PAIR_SLOTS), np.intc)
+    cdef int room = 1 << int(2 * size).bit_length()
+    cdef uint32_t[:, ::1] keys = np.empty((2, room), np.uint32)
+    cdef int[:, ::1] counts = np.zeros((2, room), np.intc)
     cdef int[:, ::1] places = np.empty((size, 2), np.intc)
     cdef float* wrong = sheet.series[0]
     cdef float* is_break = sheet.series[1]
@@ -176,8 +186,8 @@ cdef void _characters(_Sheet sheet, passage, errors) except *:
     cdef float[ENGINES + 1] whole = [0, 0, 0]  # each engine's error rate, and which one it is like
     for at in range(size):
         label, other = read[at], read[(at + 1) % size]
-        places[at, 0] = _tally(&keys[0, 0], &counts[0, 0], label)
-        places[at, 1] = _tally(&keys[1, 0], &counts[1, 0], <uint32_t>label << 16 | other)
+        places[at, 0] = _tally(&keys[0, 0], &counts[0, 0], room, label)
+        places[at, 1] = _tally(&keys[1, 0], &counts[1, 0], room, <uint32_t>label << 16 | other)
         wrong[at] = (rates[label, 0] + rates[label, 1]) / 2
         is_break[at], doubled[at] = label == BREAK, label == other
         if scripts[label] < SPACE:
@@ -421,11 +431,10 @@ READING_SIGNS = [
 ]
 
 
-def put_reading_signs(rows, passage, errors):
+def put_reading_signs(rows, passage, Walk walk, errors):
     """Fill the first columns of each position's row with READING_SIGNS."""
-    language = passage.language
     cdef _Sheet sheet = _Sheet(rows)
-    _language(sheet, passage.modern, language.trie, language.frequency_costs, errors.usual_suspects)
+    _language(sheet, passage.modern, walk, passage.language.frequency_costs, errors.usual_suspects)
     _characters(sheet, passage, errors)
     _scores(sheet, passage.readings, 0, 2)
     _scores(sheet, passage.readings, 1, 1)

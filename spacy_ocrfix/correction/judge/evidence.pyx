@@ -1,11 +1,11 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# distutils: extra_compile_args=-O3
 """Lays all that is known out in rows: of an edit for the judge, and of a position for suspicion."""
 
 import numpy as np
 
 from ...models.inputs import around, each
-from ..doubt import SIGNS, SLOT_SIGNS, slot_rows
+from ..doubt import SIGNS, SLOT_SIGNS
+from ..doubt.slots import slot_rows
 from ..widen.traits import TRAITS
 from .second_look import LOOKS
 from .word_evidence import WORD_EVIDENCE

@@ -1,5 +1,4 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# distutils: extra_compile_args=-O3
 """A second look at each contender, now that the beam search has mended the text around it.
 
 Both language models score it between the best path's neighbours, and the mended passage is searched
@@ -11,7 +10,7 @@ import numpy as np
 from ..search.paths import lay_arcs
 
 from libc.math cimport log1pf
-from libc.stdint cimport int32_t, uint16_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t
 
 from ...models.cloze_fit cimport affinity
 from ...text.constants cimport BREAK, NOTHING, WILDCARD
@@ -39,40 +38,47 @@ LOOKS = [*_NGRAMS, *_CLOZE, *_ECHOES]
 cdef class SecondLook:
     cdef const Tables* tables
     cdef Trie trie
-    cdef object cloze
+    cdef int reach  # of the cloze model
+    cdef object passage, contenders
     cdef const float[::1] rarities, posteriors, keeps
     cdef const float[:, ::1] outputs
     cdef const uint16_t[::1] kept, ids
+    cdef readonly object mended, holes  # for which the cloze model must be asked again
+    cdef int[::1] sources  # of each contender's query: a doubted slot's index, or -1 - a hole's
     cdef const int32_t[::1] offsets
     cdef const int32_t[:, ::1] arcs
     cdef float[::1] trust  # in each mended character
 
-    def __init__(self, passage, cloze, search):
+    def __init__(self, passage, search, const int32_t[::1] slots, cloze):
+        """`slots` are those for which the cloze model was asked in the text as read."""
         language, kept, contenders = passage.language, passage.modern, search.contenders
-        self.trie, self.cloze, self.outputs = language.trie, cloze, cloze.outputs
+        self.trie, self.reach, self.outputs = language.trie, cloze.reach, cloze.outputs
         self.tables, self.rarities = &self.trie.tables, language.frequency_costs
+        self.passage, self.contenders = passage, contenders
         self.kept, self.keeps = kept, search.keeps
         self.arcs, self.posteriors = contenders.arcs, contenders.posteriors
-        best_arcs = search.arcs[search.on_best_path]
-        mended, self.offsets = lay_arcs(kept.astype(np.uint32), best_arcs)
-        self.ids = mended.astype(np.uint16)
-        self.trust = np.empty(len(mended), np.float32)
-        cdef const int32_t[:, ::1] best = best_arcs
-        cdef const float[::1] chances = search.posteriors[search.on_best_path]
+        cdef const int32_t[:, ::1] arcs = search.arcs
+        cdef const uint8_t[::1] best = search.on_best_path
+        cdef const float[::1] chances = search.posteriors
+        mended, self.offsets = lay_arcs(kept.astype(np.uint32), search.arcs, search.on_best_path)
+        self.ids = self.mended = mended.astype(np.uint16)
+        self.trust = np.empty(self.ids.shape[0], np.float32)
         cdef int slot, at, arc
         for slot in range(self.keeps.shape[0]):
             for at in range(self.offsets[slot], self.offsets[slot + 1]):
                 self.trust[at] = self.keeps[slot]
-        for arc in range(best.shape[0]):
-            for at in range(self.offsets[best[arc, 0]], self.offsets[best[arc, 0] + 1]):
-                self.trust[at] = chances[arc]
+        for arc in range(arcs.shape[0]):
+            if best[arc]:
+                for at in range(self.offsets[arcs[arc, 0]], self.offsets[arcs[arc, 0] + 1]):
+                    self.trust[at] = chances[arc]
+        self._find_holes(slots)
 
-    def rows(self, const int32_t[::1] slots, const float[:, ::1] queries):
-        """A row of LOOKS for each contender. `queries` are those made at `slots` in the text as read."""
+    def rows(self, const float[:, ::1] asked, const float[:, ::1] again):
+        """A row of LOOKS for each contender, from the queries for the slots and for `holes`."""
         result = np.empty((self.arcs.shape[0], len(LOOKS)), np.float32)
         cdef float[:, ::1] rows = result
         self._ask_ngrams(rows)
-        self._ask_cloze(rows[:, len(_NGRAMS) :], slots, queries)
+        self._ask_cloze(rows[:, len(_NGRAMS) :], asked, again)
         self._find_echoes(rows[:, len(_NGRAMS) + len(_CLOZE) :])
         return result
 
@@ -117,10 +123,10 @@ cdef class SecondLook:
                 put(&row, old[index])
             put(&row, old[0] + old[1] + old[2] - new[0] - new[1] - new[2])
 
-    cdef bint _has_same_neighbours(self, int arc, int reach) noexcept:
+    cdef bint _has_same_neighbours(self, int arc) noexcept:
         cdef int slot = self.arcs[arc, 0], step
         cdef int start = self.offsets[slot], end = self.offsets[slot + 1]
-        for step in range(reach):
+        for step in range(self.reach):
             if self._at(start - 1 - step) != (self.kept[slot // 2 - 1 - step] if step < slot // 2 else BREAK):
                 return False
             if (slot + 1) // 2 + step < self.kept.shape[0]:
@@ -128,34 +134,35 @@ cdef class SecondLook:
                     return False
         return self.arcs[arc, 1] == slot
 
-    cdef void _ask_cloze(
-        self, float[:, :] rows, const int32_t[::1] slots, const float[:, ::1] asked
-    ) except *:
+    cdef void _find_holes(self, const int32_t[::1] slots) except *:
         """A query is made again only where the neighbours were mended."""
-        cdef int count = self.arcs.shape[0], reach = self.cloze.reach, arc, known = 0, fresh = 0
+        cdef int count = self.arcs.shape[0], arc, known = 0, fresh = 0
         holes = np.empty((count, 2), np.int32)
         cdef int32_t[:, ::1] hole = holes
-        cdef int[::1] sources = np.empty(count, np.intc)  # in `asked`, or -1 - its place in `holes`
+        cdef int[::1] sources = np.empty(count, np.intc)
         for arc in range(count):
             while slots[known] < self.arcs[arc, 0]:
                 known += 1
             if arc and self._same_place(arc, arc - 1):
                 sources[arc] = sources[arc - 1]
-            elif self._has_same_neighbours(arc, reach):
+            elif self._has_same_neighbours(arc):
                 sources[arc] = known
             else:
                 hole[fresh, 0] = self.offsets[self.arcs[arc, 0]]
                 hole[fresh, 1] = self.offsets[self.arcs[arc, 1] + 1]
                 fresh += 1
                 sources[arc] = -fresh
-        cdef const float[:, ::1] again = self.cloze.queries(self.ids, holes[:fresh])
+        self.holes, self.sources = holes[:fresh], sources
+
+    cdef void _ask_cloze(self, float[:, :] rows, const float[:, ::1] asked, const float[:, ::1] again) noexcept:
         cdef const float* query
         cdef float new, old, gain
-        cdef int label, own
+        cdef int arc, source, label, own
         cdef bint both
         cdef Row row
-        for arc in range(count):
-            query = &asked[sources[arc], 0] if sources[arc] >= 0 else &again[-1 - sources[arc], 0]
+        for arc in range(self.arcs.shape[0]):
+            source = self.sources[arc]
+            query = &asked[source, 0] if source >= 0 else &again[-1 - source, 0]
             row, label, own = &rows[arc, 0], self.arcs[arc, 2], self._own(arc)
             new, old = affinity(self.outputs, query, label), affinity(self.outputs, query, own)
             gain, both = new - self._rarity(label) - old + self._rarity(own), label and own
@@ -167,8 +174,8 @@ cdef class SecondLook:
             put(&row, gain * (not both))
 
     cdef void _find_echoes(self, float[:, :] rows) except *:
-        cdef Chains mended = Chains(self.ids), read = Chains(self.kept)
-        cdef Chains rivals = Chains(np.asarray(self.arcs[:, 2]).astype(np.uint16))
+        cdef Chains mended = Chains(self.mended), read = Chains(self.passage.modern)
+        cdef Chains rivals = Chains(self.contenders.arcs[:, 2].astype(np.uint16))
         cdef float own_words[3]
         cdef float words[3]
         cdef float same_edit, twin_edit, stays = 0, twin_stays = 0

@@ -1,7 +1,9 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# distutils: extra_compile_args=-O3
-"""Puts arcs back into the passage's own text: as edits, and as the shortlists of doubtful slots."""
+"""Puts what was found in a passage back into its text: edits, proposals, scores and shortlists."""
 
+import numpy as np
+
+from ...lattice import PROPOSAL
 from ...text.edits import Edit
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t
@@ -16,13 +18,13 @@ cdef float OWN_HANDICAP = 0.02  # on a tie, a change is listed before the text a
 
 cdef class Speller:
     cdef const int32_t[:, ::1] ranges
-    cdef const uint32_t[::1] code_points
+    cdef const uint32_t[::1] codes, code_points
     cdef dict spellings
     cdef str text
 
     def __init__(self, str text, passage, alphabet):
         self.text, self.ranges, self.code_points = text, passage.ranges, alphabet.code_points
-        self.spellings = passage.style.spellings
+        self.codes, self.spellings = passage.codes, passage.style.spellings
 
     cdef str _character(self, int label):
         if label == NOTHING:
@@ -42,6 +44,25 @@ cdef class Speller:
                 fields = start, end, self.text[start:end], self._spell(&arcs[arc, 0]), confidence
                 edits.append(tuple.__new__(Edit, fields))
         return edits
+
+    def proposals(self, const int32_t[:, ::1] arcs, const float[::1] channels):
+        """Rows of type PROPOSAL."""
+        result = np.empty((arcs.shape[0], 5), np.int32)
+        cdef int32_t[:, ::1] rows = result
+        cdef float[:, ::1] as_floats = result.view(np.float32)
+        cdef int arc
+        for arc in range(arcs.shape[0]):
+            rows[arc, 0], rows[arc, 1] = self.ranges[arcs[arc, 0], 0], self.ranges[arcs[arc, 1], 1]
+            rows[arc, 2], rows[arc, 3] = self.code_points[arcs[arc, 2]], self.code_points[arcs[arc, 3]]
+            as_floats[arc, 4] = -channels[arc]
+        return np.frombuffer(result, PROPOSAL)
+
+    def spread(self, const float[:] by_position, float[::1] by_character):
+        """A break has no character."""
+        cdef int at
+        for at in range(by_position.shape[0]):
+            if self.codes[at]:
+                by_character[self.ranges[2 * at + 1, 0]] = by_position[at]
 
     def shortlists(
         self, const int32_t[:, ::1] arcs, const float[::1] chances, const float[::1] doubt,

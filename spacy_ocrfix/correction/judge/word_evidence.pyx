@@ -1,6 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-# distutils: extra_compile_args=-O3
 """What the word list and the rest of the document say of each contender, and of what was read."""
 
 import numpy as np
@@ -33,7 +32,7 @@ WORD_EVIDENCE = [
 
 def word_rows(passage, search, const uint8_t[::1] scripts):
     """A row of WORD_EVIDENCE for each contender, between the best path's neighbours."""
-    laid, slot_offsets = lay_arcs(passage.read.astype(np.uint32), search.arcs[search.on_best_path])
+    laid, slot_offsets = lay_arcs(passage.read.astype(np.uint32), search.arcs, search.on_best_path)
     cdef const uint32_t[::1] mended = laid
     cdef const int32_t[::1] offsets = slot_offsets
     cdef const int32_t[:, ::1] arcs = search.contenders.arcs

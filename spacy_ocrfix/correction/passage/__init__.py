@@ -63,44 +63,45 @@ class Reader:
         modern[UNKNOWN] = UNKNOWN
         return modern, modern[self.alphabet.everyday_ids]
 
+    @cached_property
+    def _brackets(self) -> np.ndarray:
+        return self.alphabet.encode(BRACKETS)
+
     def read(self, lattice: Lattice, guard: Guard) -> Reading:
         labels = read_labels(lattice.text, self.words)
         latin = digits_for_letters(lattice.text, self.words) if self.words else ()
         tidied, withheld = tidy(guard, self.language, [*labels.edits, *latin])
         codes, settled = _with_edits(lattice.text, tidied)
         prose, cuts = _without_markup(codes, guard)
-        settled[guard.protected] = settled[labels.offsets] = LOCKED
-        cuts[labels.offsets] = True
+        if guard.spans:
+            settled[guard.protected] = LOCKED
+        for offset in labels.offsets:
+            settled[offset], cuts[offset] = LOCKED, True
         return Reading(tidied, withheld, codes, self._passages(lattice, prose, settled, cuts))
 
     def _passages(
         self, lattice: Lattice, codes: np.ndarray, settled: np.ndarray, cuts: np.ndarray
     ) -> Iterator[Passage]:
         """A paragraph ends at each of the `cuts`, and what is `settled` is locked."""
-        text, alphabet = codes.tobytes().decode("utf-32-le"), self.alphabet
+        text, alphabet = str(codes.data, "utf-32-le"), self.alphabet
         style = HouseStyle.of(lattice.text + lattice.other_pages)
         era = Era.of(text + lattice.other_pages, self.language, self.prewar)
-        lines, brackets = Lines(lattice, codes), alphabet.encode(BRACKETS)
-        readings, choices = gather_choices(lattice, alphabet)
-        inked = np.append(codes, code_points(lattice.other_pages))
-        witness = Witness(alphabet.of_code_points(inked[script_table().take(inked) < Script.SPACE]))
+        witness = Witness(text + lattice.other_pages, alphabet.ids, script_table())
+        lines, (readings, choices) = Lines(lattice, codes), gather_choices(lattice, alphabet)
         for start, end in _ranges(text):
-            shown = lines.shown(start, end)
+            shown, own = lines.shown(start, end), slice(start, end)
             if not len(shown):
                 continue
-            rules = rules_of(text[start:end]) | settled[start:end] | np.uint8(era.rule)
-            modern_codes = code_points(era.modernised(style.in_usual_marks(text[start:end])))
-            ids, modern = map(alphabet.of_code_points, (codes[shown], modern_codes))
-            breaks = lines.breaks(
-                shown, np.maximum(modern[shown - start], UNKNOWN), era.language.trie
-            )
-            breaks |= np.logical_or.reduceat(cuts[start:end], shown - start)
+            modern_codes = code_points(era.modernised(style.in_usual_marks(text[own])))
+            ids, modern = alphabet.of_code_points(codes[own]), alphabet.of_code_points(modern_codes)
+            breaks = lines.breaks(shown, start, modern, cuts[own], era.language.trie)
+            rules = rules_of(text[own]), settled[own], era.rule
             fields = by_position(
-                lines, start, shown, breaks, ids, modern, modern_codes, rules, settled, readings
+                lines, start, shown, breaks, ids, modern, modern_codes, *rules, readings
             )
             choice_starts, choice_ids, probabilities = by_slot(fields["ranges"], start, choices)
             if self.parser:
-                analysis = self.parser.analyse(fields["codes"], fields["read"][-1] == WILDCARD)
+                analysis = self.parser.analyse(fields["codes"], fields["read"].item(-1) == WILDCARD)
             else:
                 analysis = np.zeros((len(fields["codes"]), EDGE_COLUMNS), np.float32)
             yield Passage(
@@ -115,7 +116,7 @@ class Reader:
                 choice_starts=choice_starts,
                 choice_ids=choice_ids,
                 choice_probabilities=probabilities,
-                brackets=wanted_brackets(fields["read"], fields["rules"], brackets),
+                brackets=wanted_brackets(fields["read"], fields["rules"], self._brackets),
                 **fields,
             )
 
@@ -131,7 +132,7 @@ def _with_edits(text: str, edits: Sequence[Edit]) -> tuple[np.ndarray, np.ndarra
 
 def _without_markup(codes: np.ndarray, guard: Guard) -> tuple[np.ndarray, np.ndarray]:
     """The code points with markup blanked, and the offsets at which it ends a paragraph."""
-    prose, cuts = codes.copy(), np.zeros(len(codes), bool)
+    prose, cuts = codes.copy() if guard.markup else codes, np.zeros(len(codes), bool)
     for start, end, kind, reading in guard.markup:
         piece = prose[start:end]
         piece[piece != ord("\n")] = ord(" ")

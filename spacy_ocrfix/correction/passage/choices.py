@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from ...lattice import Lattice, Line, code_points
+from ...lattice import Lattice, Line, code_points, is_bare
 from ...models.alphabet import Alphabet
 from ...text.constants import NOTHING, WILDCARD
-from .slots import MOST_CHOICES, by_character
+from .slots import MOST_CHOICES, Readings, short_choices
 
 _LONGEST_READING = 32  # characters of a candidate that is worth aligning
 
@@ -27,15 +27,20 @@ class Choices(NamedTuple):
     probabilities: np.ndarray  # NaN where the engine only ranks them
 
 
-def gather_choices(lattice: Lattice, alphabet: Alphabet) -> tuple[np.ndarray, Choices]:
-    """A row of `Passage.readings` for each character of the lattice's text, and the choices."""
-    readings, columns, longer = by_character(lattice, code_points(lattice.candidate_text))
+_NO_CHOICES = Choices(np.zeros(0, np.int32), np.zeros(0, np.uint16), np.zeros(0, np.float32))
+
+
+def gather_choices(lattice: Lattice, alphabet: Alphabet) -> tuple[Readings, Choices]:
+    if is_bare(lattice):
+        return Readings(), _NO_CHOICES
+    readings = Readings(lattice)
+    columns, longer = short_choices(lattice, code_points(lattice.candidate_text))
     spans = lattice.spans
     others: list[tuple[int, int, str, float]] = [
         (int(spans[n, 0]), int(spans[n, 1]), *lattice.segment(n).candidates[rank])
         for n, rank in longer
     ]
-    if spans.min(initial=0) < 0:
+    if readings.has_other_cuts:
         first = 0
         for line in lattice.lines():
             others += _other_cuts(line, spans[first : first + len(line.segments)])
@@ -46,8 +51,6 @@ def gather_choices(lattice: Lattice, alphabet: Alphabet) -> tuple[np.ndarray, Ch
 
     places, codes, probabilities = columns
     ids = alphabet.of_code_points(codes)
-    if not len(ids):
-        return readings, Choices(places, ids, probabilities)
     useful = np.flatnonzero((ids > WILDCARD) | ((ids == NOTHING) & (places % 2 == 1)))
     order = useful[np.argsort(places[useful], kind="stable")]
     return readings, Choices(places[order], ids[order], probabilities[order])

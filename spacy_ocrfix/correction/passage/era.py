@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from ...models.language import LanguageModel
-from ...text.characters import KANJI, chinese_forms, older_forms
+from ...text.characters import KANJI, VOICED_HIRAGANA, chinese_forms, older_forms
 from ...text.constants import KEEP_KANA, KEEP_SIZE, OLD_KANJI, PREWAR, UNVOICED
 
 _LARGE_TSU = re.compile("つ(?<![いず一二三四五六七八九幾立待持打育保経勝]つ)(?=[たて])")
@@ -18,9 +18,7 @@ _HISTORICAL = re.compile(
 )
 _KATAKANA_PARTICLE = re.compile(f"[ノヲニハ](?<=[{KANJI}].)(?=[{KANJI}])")
 _VOICEABLE = re.compile("[か-とは-ほカ-トハ-ホ]")
-_VOICED = re.compile(
-    "[がぎぐげござじずぜぞだぢづでどばびぶべぼガギグゲゴザジズゼゾダヂヅデドバビブベボ]"
-)
+_VOICED = re.compile(f"[{VOICED_HIRAGANA}ガギグゲゴザジズゼゾダヂヅデドバビブベボ]")
 _TO_MODERN = str.maketrans("ゐゑ", "いえ")
 _PAGE = 1000  # characters
 _SAMPLE = 20_000  # characters, from which the language models tell the spelling

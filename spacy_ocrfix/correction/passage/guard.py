@@ -39,12 +39,16 @@ class Guard:
         for span in self.spans:
             self.protected[span.start : span.end] = True
         self._touchy = sorted(at for one in self.spans if one.kind in _TOUCHY for at in one[:2])
+        self._permitted: set[Edit] = set()  # most are asked about twice
 
     def permitted(self, edits: Iterable[Edit]) -> list[Edit]:
         return list(filter(self.permits, edits))
 
     def permits(self, edit: Edit) -> bool:
-        return self.keeps_markup(edit) and keeps_numbers(self.text, edit)
+        unknown = edit not in self._permitted
+        if unknown and self.keeps_markup(edit) and keeps_numbers(self.text, edit):
+            self._permitted.add(edit)
+        return edit in self._permitted
 
     def keeps_markup(self, edit: Edit) -> bool:
         if not self.spans and not self._marked:

@@ -1,6 +1,5 @@
 # cython: language_level=3, wraparound=False, cdivision=True
 # distutils: language=c++
-# distutils: extra_compile_args=-O3
 """What the lines of a document say: where its paragraphs end, and how full each line is."""
 
 from statistics import median, median_high
@@ -12,7 +11,7 @@ from ...text.characters import script_table
 from libc.math cimport INFINITY, NAN, isnan
 from libc.stdint cimport uint16_t, uint32_t
 
-from ...text.constants cimport BREAK, SPACE, WILDCARD
+from ...text.constants cimport BREAK, SPACE, UNKNOWN, WILDCARD
 from ...models.trie cimport State, Tables, Trie, push
 from ..rows cimport clip
 
@@ -49,14 +48,21 @@ cdef class Lines:
             count += self.scripts[self.codes[at]] < SPACE and not self.facts[self.numbers[at]].ruby
         return offsets[:count]
 
-    def breaks(self, const int32_t[::1] at, const uint16_t[::1] ids, Trie trie):
-        """For each character shown, whether a paragraph, a heading or a cell ends after it."""
+    def breaks(
+        self, const int32_t[::1] at, int start, const uint16_t[::1] modern, const uint8_t[::1] cuts, Trie trie
+    ):
+        """For each character shown, whether a paragraph, a heading or a cell ends after it.
+
+        One ends at each of the `cuts`. These and the ids go by offset from `start`.
+        """
+        cdef vector[uint16_t] ids
         result = np.zeros(at.shape[0], np.uint8)
         cdef uint8_t[::1] ends = result
         cdef vector[int] lasts, lines
         cdef int index, other, count, step
         cdef float odds, widest, usual_step
         for index in range(at.shape[0]):
+            ids.push_back(max(modern[at[index] - start], UNKNOWN))
             if index + 1 == at.shape[0] or self.numbers[at[index + 1]] != self.numbers[at[index]]:
                 lasts.push_back(index)
                 lines.push_back(self.numbers[at[index]])
@@ -65,7 +71,7 @@ cdef class Lines:
                     ends[index] |= self.codes[other] == 9  # a tab
         count = lines.size()
         # Some engines put a blank line after every line.
-        usual_step = median([lines[index + 1] - lines[index] for index in range(count - 1)] or [0])
+        usual_step = median([lines[index + 1] - lines[index] for index in range(count - 1)]) if count > 1 else 0
         # Others read a vertical line as a character a line.
         cdef bint stacked = count > 3 and at.shape[0] < 1.2 * count and usual_step == 1
         for index in range(count):
@@ -85,6 +91,9 @@ cdef class Lines:
                 step = lines[index + 1] - lines[index]
                 odds += 4 * (step > usual_step) + 2 * (step > 1)
             ends[lasts[index]] = odds > 0
+        for index in range(at.shape[0]):
+            for other in range(at[index] - start, at[index + 1] - start if index + 1 < at.shape[0] else cuts.shape[0]):
+                ends[index] |= cuts[other]
         return result
 
     cdef float _length(self, int line) noexcept:
@@ -129,14 +138,14 @@ cdef LineFacts _facts(list layouts, int owner) except *:
     return LineFacts(length, block, 0, 0, vertical, ruby, NAN)
 
 
-cdef float _cost_across(const Tables* t, const uint16_t[::1] ids, int last, bint broken) except? -1:
+cdef float _cost_across(const Tables* t, const vector[uint16_t]& ids, int last, bint broken) noexcept:
     """Of the characters around a line's end, with or without a break there."""
     cdef State state
     cdef float cost = 0
     cdef int at
     state.length = 0
     for at in range(max(last - 3, -1), last + 4):
-        cost += push(t, &state, BREAK if at < 0 else ids[at] if at < ids.shape[0] else WILDCARD)
+        cost += push(t, &state, BREAK if at < 0 else ids[at] if at < <int>ids.size() else WILDCARD)
         if broken and at == last:
             cost += push(t, &state, BREAK)
     return cost

@@ -29,7 +29,9 @@ UNITS = (
 SIGNS = "▲△▼▽−±¥￥$＄€£%％"  # never a misreading that is worth the risk
 _NUMERALS = "〇一二三四五六七八九十百千万億兆"
 _DASHES = "ー一―—‐−─"
-_SAME = str.maketrans({**dict.fromkeys(_DASHES, "-"), "、": ",", "。": ".", "\\": "¥", "〜": "~"})
+_SAME = {**dict.fromkeys(_DASHES, "-"), "、": ",", "。": ".", "\\": "¥", "〜": "~", ",;": ","}
+_WIDE = re.compile("[！-～￥]+")
+_APART = re.compile(r" (?<=[\d,.] )(?=\d)")
 _UNIT = rf"[十百千万億兆]*(?:[A-Za-zμΩ]+|ドル|ユーロ|トン|キロ|グラム|パーセント|[{UNITS}])?"
 _BODY = (
     "(?:[OoIl○〇]*[0-9][0-9OoIl○〇]*"
@@ -99,8 +101,10 @@ def _may_be_an_ip_address(number: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    text = re.sub("[！-～￥]+", lambda run: unicodedata.normalize("NFKC", run[0]), text)
-    return re.sub(r"(?<=[\d,.]) (?=\d)", ";", text).translate(_SAME).replace(",;", ",")
+    text = _APART.sub(";", _WIDE.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text))
+    for other, usual in _SAME.items():  # several times as fast as `translate`
+        text = text.replace(other, usual)
+    return text
 
 
 def _same(old: tuple[str, ...], new: tuple[str, ...], mended: bool) -> bool:

@@ -31,6 +31,7 @@ class Passage:
     words: WordTrie
     word_forms: np.ndarray  # by id: the character under which the word list has it
     opens: bool  # whether it is the first, so that its first gap is its own
+    scored: bool  # whether the engine gave any confidence
     misfit: float  # by how many characters a line usually fails to fill its box
     ranges: np.ndarray  # by slot: its start and end in the text; a gap clings to its left
     choice_starts: np.ndarray  # by slot
@@ -61,7 +62,7 @@ class Passage:
     @property
     def is_open(self) -> bool:
         """Whether it stops in mid-sentence."""
-        return self.read[-1] == WILDCARD
+        return self.read.item(-1) == WILDCARD
 
     def __len__(self) -> int:
         return len(self.read)
@@ -73,10 +74,7 @@ class Passage:
     def slimmed(self) -> Passage:
         """With only what is needed once it has been judged."""
         bulky = (
-            "choice_starts choice_ids choice_probabilities brackets analysis lines fills readings"
+            "choice_starts choice_ids choice_probabilities brackets modern analysis rules spaced "
+            "vertical lines fills readings witness"
         )
         return replace(self, **dict.fromkeys(bulky.split(), _NOTHING))
-
-    def offsets(self, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The arcs' starts and ends in the text."""
-        return self.ranges[arcs[:, 0], 0], self.ranges[arcs[:, 1], 1]

@@ -8,9 +8,13 @@ from .lines import Lines
 
 MOST_CHOICES: int
 
-def by_character(
+class Readings:
+    has_other_cuts: bool
+    def __init__(self, lattice: Lattice | None = None) -> None: ...
+
+def short_choices(
     lattice: Lattice, candidate_codes: np.ndarray
-) -> tuple[np.ndarray, list[np.ndarray], list[tuple[int, int]]]: ...
+) -> tuple[list[np.ndarray], list[tuple[int, int]]]: ...
 def by_position(
     lines: Lines,
     start: int,
@@ -21,7 +25,8 @@ def by_position(
     modern_codes: np.ndarray,
     own_rules: np.ndarray,
     settled: np.ndarray,
-    own_readings: np.ndarray,
+    rule: int,
+    engine: Readings,
 ) -> dict[str, Any]: ...
 def by_slot(
     ranges: np.ndarray, start: int, choices: Choices

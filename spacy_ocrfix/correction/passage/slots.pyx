@@ -1,6 +1,5 @@
 # cython: language_level=3, wraparound=False, cdivision=True
 # distutils: language=c++
-# distutils: extra_compile_args=-O3
 """The loops that turn a lattice's arrays into a passage's. passage.py says what those hold."""
 
 import numpy as np
@@ -15,34 +14,64 @@ cpdef enum:
     MOST_CHOICES = 16  # of one segment
 
 
-def by_character(lattice, const uint32_t[::1] candidate_codes):
-    """A row of readings for each character; the choices that are one character or none, as places,
-    code points and probabilities; and the (segment, rank) of each other choice on the best path."""
+cdef class Readings:
+    """The engine's confidences and boxes, by character of the text."""
+
+    cdef const int32_t[:] segment_ends
+    cdef const int32_t[:, :] spans
+    cdef const float[:] probabilities, words
+    cdef const float[:, :] boxes
+    cdef int32_t[::1] owners  # each character's segment, plus 1
+    cdef readonly bint has_other_cuts
+
+    def __init__(self, lattice=None):
+        """With no lattice, nothing is known."""
+        self.owners = None
+        if lattice is None:
+            return
+        self.segment_ends, self.spans, self.boxes = lattice.segment_ends, lattice.spans, lattice.boxes
+        self.probabilities, self.words = lattice.probabilities, lattice.word_confidences
+        self.owners = np.zeros(len(lattice.text), np.int32)
+        cdef int segment, at
+        for segment in range(self.spans.shape[0]):
+            self.has_other_cuts |= self.spans[segment, 0] < 0
+            if self.spans[segment, 0] >= 0:
+                for at in range(self.spans[segment, 0], self.spans[segment, 1]):
+                    self.owners[at] = segment + 1
+
+    cdef int put(self, int at, bint vertical, float* row) except -1:
+        """What is known, in a row of `Passage.readings`."""
+        cdef int segment = -1 if self.owners is None else self.owners[at] - 1, side
+        if segment < 0:
+            return 0
+        cdef float own = self.probabilities[self.segment_ends[segment - 1] if segment else 0]
+        if self.spans[segment, 1] - self.spans[segment, 0] > 1:
+            row[1] = self.words[segment] if isnan(own) else own
+            return 0
+        row[0], row[1] = own, self.words[segment]
+        for side in range(4):
+            row[2 + side] = self.boxes[segment, side ^ vertical]
+        return 0
+
+
+def short_choices(lattice, const uint32_t[::1] candidate_codes):
+    """The choices that are one character or none, as places, code points and probabilities; and the
+    (segment, rank) of each other choice on the best path."""
     cdef const int32_t[:] segment_ends = lattice.segment_ends, ends = lattice.candidate_ends
     cdef const int32_t[:, :] spans = lattice.spans
-    cdef const float[:] probabilities = lattice.probabilities, words = lattice.word_confidences
-    cdef const float[:, :] boxes = lattice.boxes
-    readings = np.full((len(lattice.text), 6), NAN, np.float32)
+    cdef const float[:] probabilities = lattice.probabilities
     most = ends.shape[0] - segment_ends.shape[0]
     choices = np.empty(most, np.int32), np.empty(most, np.uint32), np.empty(most, np.float32)
-    cdef float[:, ::1] reading = readings
     cdef int32_t[::1] places = choices[0]
     cdef uint32_t[::1] codes = choices[1]
     cdef float[::1] weights = choices[2]
-    cdef int segment, first, start, width, at, index, length, count = 0
+    cdef int segment, first, start, width, index, length, count = 0
     longer = []
     for segment in range(segment_ends.shape[0]):
         first = segment_ends[segment - 1] if segment else 0
         start, width = spans[segment, 0], spans[segment, 1] - spans[segment, 0]
         if start < 0:
             continue
-        if width == 1:
-            reading[start, 0], reading[start, 1] = probabilities[first], words[segment]
-            for index in range(4):
-                reading[start, 2 + index] = boxes[segment, index]
-        else:
-            for at in range(start, start + width):
-                reading[at, 1] = words[segment] if isnan(probabilities[first]) else probabilities[first]
         for index in range(first + 1, min(segment_ends[segment], first + 1 + MOST_CHOICES)):
             length = ends[index] - ends[index - 1]
             if length > 1 or width > 1:
@@ -51,7 +80,7 @@ def by_character(lattice, const uint32_t[::1] candidate_codes):
             places[count], weights[count] = 2 * start + width, probabilities[index]
             codes[count] = candidate_codes[ends[index] - 1] if length else 0
             count += 1
-    return readings, [column[:count] for column in choices], longer
+    return [column[:count] for column in choices], longer
 
 
 def by_position(
@@ -64,16 +93,17 @@ def by_position(
     const uint32_t[::1] modern_codes,
     const uint8_t[::1] own_rules,
     const uint8_t[::1] settled,
-    const float[:, ::1] own_readings,
+    int rule,
+    Readings engine,
 ):
-    """Passage's fields. `ids` and `breaks` go by character shown, the next three by offset from
-    `start`, and the last two by offset in the text."""
+    """Passage's fields. `breaks` goes by character shown, and the other arrays by offset from
+    `start`. `rule` binds every position."""
     cdef int count = shown.shape[0], size = count + 1, index, at = 0, offset, added, column
-    cdef bint foreign = True
+    cdef bint foreign = True, scored = False
     for index in range(count - 1):
         size += breaks[index]
     for index in range(own_rules.shape[0]):
-        foreign &= own_rules[index] & LOCKED
+        foreign &= (own_rules[index] | settled[index]) & LOCKED
     fields = {
         "ranges": np.empty((2 * size, 2), np.int32),
         "read": np.empty(size, np.uint16),
@@ -84,7 +114,7 @@ def by_position(
         "vertical": np.empty(size, np.uint8),
         "lines": np.empty(size, np.int32),
         "fills": np.empty((size, 2), np.float32),
-        "readings": np.full((size, 6), NAN, np.float32),
+        "readings": np.empty((size, 6), np.float32),
         "misfit": lines.measure_room(lines.numbers[shown[0]], lines.numbers[shown[count - 1]]),
     }
     cdef int32_t[:, ::1] ranges = fields["ranges"]
@@ -104,21 +134,22 @@ def by_position(
             fills[at, 0] = lines.facts[lines.numbers[offset]].room
             fills[at, 1] = lines.facts[lines.numbers[offset]].narrow
             vertical[at] = lines.facts[lines.numbers[offset]].vertical
-            rules[at] = own_rules[offset - start]
+            rules[at] = own_rules[offset - start] | settled[offset - start] | rule
+            for column in range(6):
+                readings[at, column] = NAN
             if added:
                 read[at] = modern[at] = BREAK if breaks[index] else WILDCARD
             else:
-                read[at], modern[at] = max(ids[index], UNKNOWN), max(modern_ids[offset - start], UNKNOWN)
+                read[at] = max(ids[offset - start], UNKNOWN)
+                modern[at] = max(modern_ids[offset - start], UNKNOWN)
                 codes[at] = modern_codes[offset - start]
-                spaced[at] = at and offset - ranges[2 * at - 1, 0] > 1 and not settled[offset - 1]
-                for column in range(6):
-                    readings[at, column] = own_readings[offset, column]
-                if lines.facts[lines.numbers[offset]].vertical:
-                    for column in range(2, 6):
-                        readings[at, column] = own_readings[offset, column ^ 1]
+                spaced[at] = at and offset - ranges[2 * at - 1, 0] > 1 and not settled[offset - start - 1]
+                engine.put(offset, vertical[at], &readings[at, 0])
+                scored |= readings[at, 0] >= 0 or readings[at, 1] >= 0
             if added or foreign or read[at] == UNKNOWN:
                 rules[at] |= LOCKED
             at += 1
+    fields["scored"] = scored
     return fields
 
 

@@ -6,13 +6,12 @@ These rules bind the language model only. What the engine itself names with some
 from __future__ import annotations
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...lattice import code_points
-from ...text.characters import JAPANESE, KANJI, compose_voicing, script_table
+from ...text.characters import DECOMPOSED, JAPANESE, KANJI, compose_voicing, script_table
 from ...text.constants import ENGINE_ONLY, LOCKED, Script
 from .labels import LABEL
 from .numbers import CIRCLED, SIGNS, UNITS
@@ -36,8 +35,8 @@ _WIDTH_CLASSES = {
     narrow: [chr(ord(char) + 0xFEE0) for char in narrow]
     for narrow in ("0123456789", "()", "!?", ":;", "[]", "%", "/")
 }
+_ANY_WIDE = re.compile(f"[{''.join(map(''.join, _WIDTH_CLASSES.values()))}]")
 _ELLIPSES = "…", "⋯", "...", "・・・"
-_DECOMPOSED = re.compile(".[\u3099\u309a]")
 _SHORT = 24  # kanji that a Japanese text may have with no kana at all
 
 
@@ -48,7 +47,7 @@ class HouseStyle:
 
     @classmethod
     def of(cls, text: str) -> HouseStyle:
-        style, held = cls({}, []), set(text)
+        style = cls({}, [])
         commas, stops = _WESTERN_COMMA.findall(text), _WESTERN_STOP.findall(text)
         japanese_commas, japanese_stops = text.count("、"), text.count("。")
         # A few among many of the other kind are misreadings; more are quotations or references.
@@ -61,30 +60,30 @@ class HouseStyle:
             style.spellings[ord("、")] = _commonest(commas)
         elif stops and not japanese_commas:  # its commas may all have been read as full stops
             style.spellings[ord("、")] = "," if _commonest(stops) == "." else "，"
-        for narrow, wide in _WIDTH_CLASSES.items():
-            widths = (sum(map(text.count, chars)) for chars in (wide, narrow))
-            if not held.isdisjoint(wide) and next(widths) > next(widths):
+        for narrow, wide in _WIDTH_CLASSES.items() if _ANY_WIDE.search(text) else ():
+            if (count := sum(map(text.count, wide))) and count > sum(map(text.count, narrow)):
                 style.spellings.update(zip(map(ord, narrow), wide, strict=True))
-        style.spellings[ord("~")] = "~" if "~" in held else "～" if "～" in held else "〜"
+        style.spellings[ord("~")] = "~" if "~" in text else "～" if "～" in text else "〜"
         style.spellings[ord("…")] = max(_ELLIPSES, key=text.count)
         return style
 
     def in_usual_marks(self, text: str) -> str:
         """As the language model should see it, character for character."""
-        text = _DECOMPOSED.sub(lambda two: compose_voicing(two[0]).ljust(2, two[0][1]), text)
+        if "\u3099" in text or "\u309a" in text:
+            text = DECOMPOSED.sub(lambda two: compose_voicing(two[0]).ljust(2, two[0][1]), text)
         for pattern, usual in self.own_marks:
             text = pattern.sub(usual, text)
         return text
 
 
 def _commonest(marks: list[str]) -> str:
-    return Counter(marks).most_common(1)[0][0]
+    return max(dict.fromkeys(marks), key=marks.count)
 
 
 def rules_of(text: str) -> np.ndarray:
     """For each character of a passage: whether it is LOCKED, or open to the ENGINE_ONLY."""
     rules, scripts = np.zeros(len(text), np.uint8), script_table().take(code_points(text))
-    counts = np.bincount(scripts, minlength=len(Script)).tolist()
+    counts = np.bincount(scripts, minlength=Script.MARK + 1).tolist()
     kana = counts[Script.HIRAGANA] + counts[Script.KATAKANA] - text.count("ー")
     if not _is_japanese(text, kana, counts[Script.KANJI]):
         return rules + LOCKED

@@ -11,7 +11,6 @@ from ...text.characters import STAND_INS, compose_voicing
 from ...text.edits import Edit
 from .digits import circles_for_digits, letters_for_digits, stops_for_commas
 from .guard import Guard
-from .numbers import keeps_numbers
 from .spaces import engine_spaces
 
 _SURE = 0.99  # a convention, and not an estimate
@@ -48,7 +47,7 @@ def tidy(
     kept, withheld = list[Edit](), list[Edit]()
     for edit in filter(guard.keeps_markup, sorted(edits)):
         if not kept or kept[-1].end <= edit.start:
-            (kept if keeps_numbers(text, edit) else withheld).append(edit)
+            (kept if guard.permits(edit) else withheld).append(edit)
     return kept, [edit for edit in withheld if not edit.before.isspace()]
 
 

@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...text.constants import WILDCARD
 from ..passage.passage import Passage
 from ..widen import Widening
 from .beam import beam_search
-
-_LEAST_POSTERIOR = 0.03  # below this an arc goes no further
+from .paths import contending
 
 
 class Contenders(NamedTuple):
@@ -41,8 +39,6 @@ def search(passage: Passage, widening: Widening, sharpness: float) -> Search:
     posteriors, keeps, best = beam_search(
         passage.language.trie, passage.modern, arcs, channels, sharpness
     )
-    chosen = ((posteriors > _LEAST_POSTERIOR) & (arcs[:, 2] != WILDCARD)).nonzero()[0]
-    columns = (
-        column.take(chosen, 0) for column in (arcs, channels, posteriors, best, widening.traits)
-    )
+    chosen = contending(arcs, posteriors)
+    columns = [one.take(chosen, 0) for one in (arcs, channels, posteriors, best, widening.traits)]
     return Search(keeps, arcs, channels, posteriors, best, Contenders(chosen, *columns))

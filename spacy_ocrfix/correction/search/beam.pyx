@@ -1,6 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-# distutils: extra_compile_args=-O3
 """Beam search over a widened passage with the 5-gram model, giving each arc's posterior."""
 
 import numpy as np
@@ -10,7 +9,7 @@ from libc.stdint cimport int32_t, uint8_t, uint16_t
 from libc.string cimport memcpy
 
 from ...text.constants cimport BREAK, NOTHING
-from ...models.trie cimport State, Tables, Trie, push, state_key
+from ...models.trie cimport MAX_CONTEXT, State, Tables, Trie, push, state_key
 
 cdef enum:
     WIDTH = 12  # hypotheses that go on from a node
@@ -24,7 +23,7 @@ ctypedef struct Arrival:
     int key, number
     double total, best  # the log sum over paths, and the best path
 
-ctypedef packed struct Step:
+ctypedef struct Step:
     int32_t source, target
     int32_t arc  # or -1 - slot, for keeping the slot as it is
     float score
@@ -51,7 +50,8 @@ def beam_search(
     cdef const Tables* tables = &trie.tables
     cdef int slots = 2 * kept.shape[0], arc_count = arcs.shape[0]
     cdef Py_ssize_t most = WIDTH * (<Py_ssize_t>slots + arc_count) + 1
-    cdef Step[::1] steps = np.empty(most, "i4,i4,i4,f4")
+    cdef uint8_t[::1] memory = np.empty(most * sizeof(Step), np.uint8)
+    cdef Step* steps = <Step*>&memory[0]
     cdef double[::1] forward = np.empty(most), backward = np.empty(most)
     cdef int32_t[::1] best_step = np.empty(most, np.int32)
     cdef float[::1] passed = np.zeros(slots, np.float32)
@@ -63,6 +63,7 @@ def beam_search(
     cdef int slot, arc, first_arc, next_arc = 0, index, other, count, target, key
     cdef int step_count = 0, numbered = 1
     cdef double score, window
+    cdef bint alone
 
     arrived[:] = [1, 0, 0, 0]
     here = &ring[0][0]
@@ -73,13 +74,17 @@ def beam_search(
         first_arc = next_arc
         while next_arc < arc_count and arcs[next_arc, 0] == slot:
             next_arc += 1
-        if first_arc == next_arc and not slot % 2 and not arrived[(slot + 1) % RING]:
-            count = arrived[slot % RING]  # a gap with no choice to make
+        count = arrived[slot % RING]
+        # Where all paths are one, and the next choice is out of context, the score cancels out.
+        alone = count == 1 and not arrived[(slot + 2) % RING] and (
+            next_arc == arc_count or arcs[next_arc, 0] > slot + 2 * MAX_CONTEXT
+        )
+        if first_arc == next_arc and (alone or not slot % 2) and not arrived[(slot + 1) % RING]:
             memcpy(ring[(slot + 1) % RING], ring[slot % RING], count * sizeof(Arrival))
             arrived[slot % RING], arrived[(slot + 1) % RING] = 0, count
             passed[slot] = 1
             continue
-        count = _thin(ring[slot % RING], arrived[slot % RING])
+        count = _thin(ring[slot % RING], count)
         arrived[slot % RING] = 0
         for index in range(count):
             here = &ring[slot % RING][index]

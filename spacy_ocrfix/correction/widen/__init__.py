@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...models.bundle import Model
+from ...models.bundle import Model, Networks
 from ...models.cloze import ClozeModel
+from ...models.dense import parted
 from ...models.dictionary import unidic
 from ...models.language import LanguageModel
-from ...models.network import Network
 from ...text.characters import KANJI_NUMERALS
 from ...text.constants import UNKNOWN, WILDCARD, Script
-from ..doubt import Doubt, slot_rows
+from ..doubt import Doubt
+from ..doubt.slots import slot_rows
 from ..passage.passage import Passage
 from .holes import LONGEST, SHORTEST, HoleIndex, unidic_words
 from .widener import Widener
@@ -35,23 +37,33 @@ class Widening:
 
 
 def widen(
-    passage: Passage,
-    doubt: Doubt,
-    widener: Widener,
+    passages: Sequence[Passage],
+    doubts: Sequence[Doubt],
+    wideners: Sequence[Widener],
     cloze: ClozeModel,
-    network: Network,
-    sharpness: float,
+    networks: Networks,
+) -> Iterator[Widening]:
+    """Each is made when it is asked for, so that its n-grams are still in the cache."""
+    slots = [doubt.slots for doubt in doubts]
+    weights = networks.weights(*map(slot_rows, doubts, slots))
+    weights /= networks.sharpness
+    asked = parted(weights, map(len, slots)), cloze_queries(passages, slots, cloze)
+    return map(_widened, passages, doubts, wideners, *asked)
+
+
+def _widened(
+    passage: Passage, doubt: Doubt, widener: Widener, weights: np.ndarray, queries: np.ndarray
 ) -> Widening:
-    weights = network(slot_rows(doubt, doubt.slots))
-    weights /= sharpness
-    queries = cloze_queries(passage, doubt.slots, cloze)
     widener.start(passage, doubt.chances)
     return Widening(*widener.widen(doubt.slots, weights, queries), queries)
 
 
-def cloze_queries(passage: Passage, slots: np.ndarray, cloze: ClozeModel) -> np.ndarray:
-    """For each slot between its neighbours as they were read."""
-    return cloze.queries(passage.modern, (slots[:, None] + _HOLE) >> 1)
+def cloze_queries(
+    passages: Sequence[Passage], slots: Sequence[np.ndarray], cloze: ClozeModel
+) -> list[np.ndarray]:
+    """For each passage's slots, between their neighbours as they were read."""
+    holes = parted((np.concatenate(slots)[:, None] + _HOLE) >> 1, map(len, slots))
+    return cloze.queries([passage.modern for passage in passages], holes)
 
 
 def make_widener(model: Model, language: LanguageModel) -> Widener:

@@ -1,6 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-# distutils: extra_compile_args=-O3
 """Lists a slot's candidates: the engine's, the kindred ones, and the best by a rough score.
 
 The rough score covers all the commonest characters: likeness to what was read, and fit with both
@@ -14,16 +13,25 @@ from ...text.characters import DOUBLED
 from libc.stdint cimport uint32_t
 
 from ...models.cloze_fit cimport affinity
+from ...models.native cimport prefetch
 from ...text.constants cimport (
     ENGINE_ONLY, HIRAGANA, KATAKANA, KEEP_KANA, LOCKED, NOTHING, STEPS, UNKNOWN, WILDCARD,
 )
 from ...models.trie cimport COST_STEP, Tables, context_of
+from ...models.word_trie cimport fetch_node, fetch_pair, pair_node
 from ..rows cimport larger
 from .traits cimport Note, likeness_of, note_of
+
+cdef extern from "rough.h" nogil:
+    void blend "ocrfix_blend" (
+        const int8_t** rows, const int16_t* shares, int count, const int16_t* rarities, int size,
+        int16_t* out,
+    ) noexcept
 
 cdef enum:
     BLOCK = 32
     BLOCKS = 128
+    FLOATS_A_LINE = 16  # of the cache
 
 cdef float EXPECTED = 2.5  # nats: what follows this readily is always tried
 cdef float ALIKE = 3  # nats of likeness from which one character may stand for a doubled mark
@@ -94,6 +102,7 @@ cdef class Lister(Describer):
         for index in range(UNNAMED + 1, self.listed_count):
             candidate = &self.listed[index]
             if candidate.width == 1:
+                _fetch_words(self, candidate.first)
                 candidate.fit = _fit(self, query, candidate.first) - own
                 self.best_fit = larger(self.best_fit, candidate.fit)
 
@@ -115,32 +124,29 @@ cdef class Lister(Describer):
     ) noexcept:
         """Shares are sixteenths: a neighbour that may itself be wrong counts for less."""
         cdef const Tables* t = self.tables
-        cdef int previous = _last_character(t, state), label, index, gain
+        cdef int previous = _last_character(t, state), label, index, gain, share
         cdef int16_t* rough = self.rough
         cdef const int16_t* rarity = &self.rough_rarities[0]
         cdef const int8_t* after = &self.after[previous if previous < DENSE else UNKNOWN, 0]
         cdef const int8_t* before = &self.before[following if following < DENSE else NOTHING, 0]
-        cdef const int8_t* like = &self.likeness_rows[self.own, 0]
-        cdef const int8_t* other = &self.likeness_rows[self.shapes[0] if self.shape_count else WILDCARD, 0]
-        cdef const int8_t* third = &self.likeness_rows[
-            self.shapes[1] if self.shape_count > 1 else WILDCARD, 0
+        cdef const int8_t* rows[5]
+        rows[:] = [
+            after, before, &self.likeness_rows[self.own, 0],
+            &self.likeness_rows[self.shapes[0] if self.shape_count else WILDCARD, 0],
+            &self.likeness_rows[self.shapes[1] if self.shape_count > 1 else WILDCARD, 0],
         ]
-        cdef int16_t share = 14 if not self.shape_count else 11
-        cdef int16_t other_share = 4 if self.shape_count else 0
-        cdef int16_t third_share = 3 if self.shape_count > 1 else 0
-        for label in range(DENSE):
-            rough[label] = (<int16_t>(
-                like[label] * share + other[label] * other_share + third[label] * third_share
-                + after[label] * left_share + before[label] * right_share
-            ) >> 4) - rarity[label]
+        cdef int16_t[5] shares = [
+            left_share, right_share, 11 if self.shape_count else 14, 4, 3 * (self.shape_count > 1)
+        ]
+        blend(rows, shares, 5 if self.shape_count else 3, rarity, DENSE, rough)
         cdef uint32_t node, context
         for index in range(1, state.length):
-            context = state.contexts[index]
+            context, share = state.contexts[index], left_share * (4096 // index + 1)  # of 65536
             for node in range(t.contexts[context] >> 8, t.contexts[context + 1] >> 8):
                 label = t.labels[node]
                 if label < DENSE:
                     gain = rarity[label] - t.costs[node] * 5 // 8 + 3 * STEPS - after[label]
-                    rough[label] += min(max(gain, 0), 40) * left_share // (16 * index)
+                    rough[label] += min(max(gain, 0), 40) * share >> 16
                     if t.costs[node] * COST_STEP < EXPECTED and label > WILDCARD:
                         _enlist(self, label)  # bigrams underrate the commonest characters
         for index in range(self.pair_starts[self.own], self.pair_starts[self.own + 1]):
@@ -219,6 +225,23 @@ cdef inline void _enlist(Lister self, int label) noexcept:
     if not note_of(self, label).listed and self.allowed(label):
         self.notes[label].listed = True
         _append(self, label, NOTHING, 1)
+        _fetch_for(self, label)
+
+
+cdef inline void _fetch_for(Lister self, int label) noexcept:
+    """What will be asked about a candidate, so that the cache misses of all of them overlap."""
+    cdef int step
+    if label < self.cloze_outputs.shape[0]:
+        for step in range(0, self.cloze_outputs.shape[1], FLOATS_A_LINE):
+            prefetch(&self.cloze_outputs[label, step])
+    fetch_pair(self.words, self.word_forms[label], self.word_forms[self.read[self.right]])
+    fetch_pair(self.words, self.word_forms[self.read[max(self.left, 0)]], self.word_forms[label])
+
+
+cdef inline void _fetch_words(Lister self, int label) noexcept:
+    cdef int form = self.word_forms[label]
+    fetch_node(self.words, pair_node(self.words, form, self.word_forms[self.read[self.right]]))
+    fetch_node(self.words, pair_node(self.words, self.word_forms[self.read[max(self.left, 0)]], form))
 
 
 cdef inline bint _may_double(Lister self, int label) noexcept:

@@ -1,5 +1,4 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# distutils: extra_compile_args=-O3
 """Ikeda's look-up: dictionary words with one character missing, at any place.
 
 A pattern is hashed outwards from its hole: the characters before it from the nearest back, then a

@@ -56,6 +56,8 @@ cdef class Describer:
     cdef const uint16_t[::1] pair_printed, everyday, split_printed
     cdef const uint8_t[::1] pair_kin, scripts, numerals
     cdef const uint32_t[::1] split_keys
+    cdef const int8_t[:, ::1] likeness_rows
+    cdef const uint8_t[::1] has_likeness
     cdef int one  # the kanji, which is as often a word's part as a number
     cdef int comma, full_stop, long_vowel
     cdef const uint16_t[::1] joiners
@@ -64,7 +66,6 @@ cdef class Describer:
     cdef const uint16_t[::1] new_kana  # what modern spelling has for each old kana
 
     # The passage.
-    cdef const int8_t[:, ::1] likeness_rows
     cdef const uint16_t[::1] read, modern, choice_ids
     cdef const uint16_t[:, ::1] brackets
     cdef const int32_t[:, ::1] ranges

@@ -1,6 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-# distutils: extra_compile_args=-O3
 """What the engine, the counts, the passage and the dictionary say of a character at one slot."""
 
 import numpy as np
@@ -44,6 +43,14 @@ def _among(errors, characters):
     return flags
 
 
+cdef bint _all_among(const uint16_t[::1] ids, const uint8_t[::1] flags) noexcept:
+    cdef int at
+    for at in range(ids.shape[0]):
+        if not flags[ids[at]]:
+            return False
+    return True
+
+
 cdef class Describer:
     """Holds scratch space, so each thread needs its own; the GIL is never released."""
 
@@ -60,6 +67,8 @@ cdef class Describer:
         self.split_keys = splits[:, 0] << 16 | splits[:, 1]
         self.split_printed, self.split_scores = errors.split_ids[:, 2].copy(), errors.split_scores
         self.numerals = numerals
+        errors.fill_likeness(np.array([NOTHING]))
+        self.likeness_rows, self.has_likeness = errors.likeness_table
         self.one, self.comma, self.full_stop, self.long_vowel = errors.alphabet.encode("一、。ー")
         self.joiners = errors.alphabet.encode(_JOINERS)
         old, new = ("".join(forms) for forms in (older_forms(), older_forms().values()))
@@ -86,8 +95,8 @@ cdef class Describer:
         self.choice_starts, self.choice_ids = passage.choice_starts, passage.choice_ids
         self.choice_probabilities = passage.choice_probabilities
         self.doubt, self.brackets, self.ranges = doubt, passage.brackets, passage.ranges
-        needed = np.concatenate([passage.read, passage.choice_ids, [NOTHING]])
-        self.likeness_rows = self.errors.likeness_rows(needed)
+        if not (_all_among(self.read, self.has_likeness) and _all_among(self.choice_ids, self.has_likeness)):
+            self.errors.fill_likeness(np.concatenate([passage.read, passage.choice_ids]))
         self.chains, self.witness, self.analysis = Chains(self.read), passage.witness, passage.analysis
         self.word_trie, self.word_forms = passage.words, passage.word_forms
         self.words = &self.word_trie.words

@@ -1,6 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
-# distutils: extra_compile_args=-O3
 """Widening: finds the few characters worth trying at each doubtful slot of a passage.
 
 Each listed candidate is described by its traits, whose weighted sum is its channel score. The
@@ -16,6 +15,7 @@ from libc.string cimport memcpy
 from ...models.native cimport dot
 from ...text.constants cimport BREAK, NOTHING, WILDCARD
 from ...models.trie cimport State, advance, push, state_key
+from ...models.walk cimport Probe, run_probes
 from ..rows cimport larger, smaller
 from .candidates cimport KEPT, MOST_LISTED, UNNAMED, Lister
 from .traits cimport Candidate, Traits, likeness_of, note_of, rarity_of
@@ -29,7 +29,7 @@ cdef int TRAIT_COUNT = sizeof(Traits) // sizeof(float)
 cdef float WINDOW = 7  # nats below the best at which a candidate is dropped
 cdef float STRONG_CHOICE = 0.02  # one this probable is kept, since its neighbours may change too
 # How many candidates are listed and tried: the fewest, and how many more at a slot sure to be wrong.
-cdef float FEWEST_LISTED = 6, MORE_LISTED = 44, FEWEST_TRIED = 6, MORE_TRIED = 16
+cdef float FEWEST_LISTED = 1, MORE_LISTED = 38, FEWEST_TRIED = 2, MORE_TRIED = 15
 
 ctypedef struct Hypothesis:
     State state
@@ -87,7 +87,7 @@ cdef class Widener(Lister):
                 arc[count, 2], arc[count, 3], channel[count] = kept.first, kept.second, kept.channel
                 memcpy(&trait[count, 0], &self.traits[kept.number], sizeof(Traits))
                 count += 1
-        return arcs[:count], channels[:count], traits[:count]
+        return arcs[:count].copy(), channels[:count].copy(), traits[:count]
 
     def rehearse(
         self,
@@ -201,6 +201,8 @@ cdef class Widener(Lister):
         for index in range(self.listed_count):
             candidate = &self.listed[index]
             candidate.value = -1e9
+            if index == UNNAMED + 1:
+                self._scout(&beam[0].state, bound - best + WINDOW)
             if candidate.channel + bound < best - WINDOW and candidate.width == 1:
                 continue
             trial.score = -1e9
@@ -228,6 +230,18 @@ cdef class Widener(Lister):
             beam[index] = extended[index]
             beam[index].score -= extended[0].score
         return count
+
+    cdef void _scout(self, const State* state, float margin) noexcept:
+        """Bring the n-grams that will be tried into the cache, with the misses overlapping."""
+        cdef Probe probes[MOST_LISTED]
+        cdef int index, count = 0, later = self.modern[min(self.right + 1, self.size - 1)]
+        for index in range(UNNAMED + 1, self.listed_count):
+            probes[count] = Probe(
+                state, [self.listed[index].first, self.modern[self.right], later], [0, 0, 0],
+                self.listed[index].channel + margin, False,
+            )
+            count += probes[count].gain > 0
+        run_probes(self.tables, probes, count)
 
     cdef int _choose(self) noexcept:
         """Move those that go on to the front of the list, and count them."""

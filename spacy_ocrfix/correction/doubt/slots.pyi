@@ -1,0 +1,8 @@
+import numpy as np
+
+from . import Doubt
+
+DOUBT_SIGNS: list[str]
+
+def doubted_slots(chances: np.ndarray, opens: bool) -> np.ndarray: ...
+def slot_rows(doubt: Doubt, slots: np.ndarray) -> np.ndarray: ...
