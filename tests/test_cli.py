@@ -4,6 +4,7 @@ import os
 import pytest
 from spacy.tokens import DocBin
 
+from spacy_ocrfix.components import detector
 from spacy_ocrfix.output.diff import coloured
 
 READ, PRINTED = "政府は新しい法津を制定した。\n", "政府は新しい法律を制定した。\n"
@@ -98,3 +99,17 @@ def test_evaluate(ocrfix, write, tmp_path):
     assert (
         figures["tracks"]["text"]["by_condition"] == {"a": 1, "b": 0.5} and figures["damage"] == 0
     )
+
+
+@pytest.mark.parametrize(
+    ("options", "detects"),
+    [((), False), (("--to", "diff"), False), (("--to", "jsonl"), True), (("-o", "out"), True)],
+)
+def test_suspicion_is_worked_out_only_if_it_is_written_or_summarised(
+    command, write, monkeypatch, tmp_path, options, detects
+):
+    calls, suspect = [], detector.suspect
+    monkeypatch.setattr(detector, "suspect", lambda *given: calls.append(1) or suspect(*given))
+    monkeypatch.chdir(tmp_path)
+    command("correct", write("a.txt", READ), *options)
+    assert bool(calls) == detects

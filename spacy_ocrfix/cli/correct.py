@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import stat
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from itertools import chain
 from pathlib import Path
@@ -106,6 +106,7 @@ def correct(
     nlp = options.pipeline(config, lexicon, min_confidence, protect, rules)
     if address_columns and not options.names_of(nlp, "ocrfix_address"):
         raise OcrfixError(f"{config} reads no addresses: use --config address")
+    options.leave_out(nlp, _unread(to, summarised=bool(output)))
     job = Job.of(nlp, to, bool(scheduler) or (jobs > 1 and not FORKS), decided)
     with ExitStack() as stack:
         workers = stack.enter_context(
@@ -145,6 +146,14 @@ def _check(to: str, asked: Mapping[str, Any]) -> None:
     for name, writers in _ONLY_WITH.items():
         if asked[name] and to not in writers:
             raise OcrfixError(f"--{name.replace('_', '-')} goes with --to {' or '.join(writers)}")
+
+
+def _unread(to: str, summarised: bool) -> Iterator[str]:
+    """The factories whose results go nowhere. A summary names the most suspect pages."""
+    if to != "docbin":
+        yield "ocrfix_candidates"
+    if not summarised and not WRITERS[to].reads_suspicion:
+        yield "ocrfix_detector"
 
 
 def _print(run: Run, files: Sequence[Path], to: str) -> None:

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -113,6 +113,13 @@ def pipeline(
         if isinstance(component, Component):
             component.prepare()
     return nlp
+
+
+def leave_out(nlp: Language, factories: Iterable[str]) -> None:
+    """Components whose results the command does not read. Another's component might read them."""
+    if all(isinstance(component, Component) for _, component in nlp.pipeline):
+        for name in [name for factory in factories for name in names_of(nlp, factory)]:
+            nlp.remove_pipe(name)
 
 
 def names_of(nlp: Language, factory: str) -> list[str]:

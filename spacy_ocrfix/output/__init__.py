@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from spacy.tokens import Doc, DocBin
+from spacy.tokens import Doc
 
 from ..formats.batches import STREAMED
 from ..formats.source import Source
-from . import diff, prose, records, review, same, searchable
+from . import diff, docbin, prose, records, review, same, searchable
 
 
 class Writer(NamedTuple):
@@ -17,27 +17,17 @@ class Writer(NamedTuple):
     part: Callable[[Source, Iterator[Doc]], bytes]
     join: Callable[[Iterable[bytes]], Iterable[bytes]] = iter
     for_bad_record: Callable[[Source], bytes] = lambda source: b""
-
-
-def _docbin(source: Source, docs: Iterator[Doc]) -> bytes:
-    return DocBin(store_user_data=True, docs=docs).to_bytes()
-
-
-def _join_docbins(parts: Iterable[bytes]) -> Iterator[bytes]:
-    whole = DocBin(store_user_data=True)
-    for part in parts:
-        whole.merge(DocBin(store_user_data=True).from_bytes(part))
-    yield whole.to_bytes()
+    reads_suspicion: bool = False
 
 
 WRITERS = {
     "text": Writer(".txt", prose.part, for_bad_record=prose.left_blank),
-    "jsonl": Writer(".jsonl", records.part),
+    "jsonl": Writer(".jsonl", records.part, reads_suspicion=True),
     "same": Writer(None, same.part, for_bad_record=same.unchanged),
     "pdf": Writer(".pdf", searchable.part),
-    "docbin": Writer(".spacy", _docbin, _join_docbins),
+    "docbin": Writer(".spacy", docbin.part, docbin.join, reads_suspicion=True),
     "diff": Writer(".diff", diff.part),
-    "html": Writer(".html", review.part, review.join),
+    "html": Writer(".html", review.part, review.join, reads_suspicion=True),
 }
 
 
@@ -50,4 +40,4 @@ def streamed_formats(writer: str, address_columns: bool) -> tuple[str, ...]:
 
 def merged(writer: str, parts: list[bytes]) -> bytes:
     """One part that stands for several."""
-    return b"".join(_join_docbins(filter(None, parts)) if writer == "docbin" else parts)
+    return b"".join(docbin.join(filter(None, parts)) if writer == "docbin" else parts)
