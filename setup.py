@@ -15,6 +15,8 @@ PACKAGE, DIGESTS = Path("spacy_ocrfix"), Path("build/compiled.json")
 SHARED = "spacy_ocrfix._cython_runtime"
 # With no memory view of its own, this one gets C++ that does not compile if it shares.
 APART = {"spacy_ocrfix.formats.choices"}
+# Nothing inspects or pickles what is compiled, and the code for that takes long to build.
+DIRECTIVES = {"binding": False, "auto_pickle": False, "emit_code_comments": False}
 
 
 def extension(name: str, sources: list[str]) -> Extension:
@@ -52,7 +54,8 @@ class BuildChanged(build_ext):
     def build_extensions(self) -> None:
         for module in self.extensions:
             shared = None if module.name in APART else SHARED
-            (made,) = cythonize([module], force=True, shared_utility_qualified_name=shared)
+            options = {"shared_utility_qualified_name": shared, "compiler_directives": DIRECTIVES}
+            (made,) = cythonize([module], force=True, **options)
             for setting in ("sources", "language", "include_dirs", "extra_compile_args"):
                 setattr(module, setting, getattr(made, setting))
         super().build_extensions()
