@@ -38,8 +38,9 @@ def worn_page(lines: list[str], font: str, seed: int, blur: float = 2.3) -> byte
     return png.getvalue()
 
 
-def tesseract(png: bytes, *options: str) -> bytes:
-    command = ["tesseract", "stdin", "stdout", "-l", "jpn", "--psm", "6", *options]
+def tesseract(png: bytes, *options: str, vertical: bool = False) -> bytes:
+    language, layout = ("jpn_vert", "5") if vertical else ("jpn", "6")
+    command = ["tesseract", "stdin", "stdout", "-l", language, "--psm", layout, *options]
     one_core = os.environ | {"OMP_THREAD_LIMIT": "1"}
     return subprocess.run(command, input=png, env=one_core, capture_output=True, check=True).stdout
 

@@ -1,15 +1,17 @@
 """Speed, start-up and memory, beside Tesseract on the same text in the same run.
 
-    speed.py FONT PAGES [--scale]
+    speed.py FONT PAGES [--pictures FOLDER] [--scale]
 
 PAGES holds NAME.hocr, which we correct, and NAME.gt.txt, which is printed and worn anew to time
-Tesseract on.
+Tesseract on. `--pictures` times it on the same pages' own scans too: each is NAME.png or NAME.jpg,
+beside a NAME.json whose `lines` say whether they are `vertical`.
 `--scale` adds very long inputs, a million terms, and two workers against one.
 """
 
 from __future__ import annotations
 
 import argparse
+import json
 import os
 import random
 import subprocess
@@ -26,7 +28,7 @@ from spacy.tokens import Doc
 import spacy_ocrfix
 
 _BLUR = 3.0
-_TURNS = 20  # we and Tesseract take turns, since a machine's pace drifts
+_TURNS = 12  # we and Tesseract take turns, since a machine's pace drifts
 _RECORD = 30
 _BOOK = 300 * 600  # characters
 
@@ -44,12 +46,27 @@ def command(*arguments: str | Path) -> tuple[float, float]:
 
 def seconds(work: Iterable[object]) -> float:
     """To exhaust it, on the processor, children included."""
-    before = sum(os.times()[:4])
+    before = time.process_time() + sum(os.times()[2:4])
     deque(work, maxlen=0)
-    return sum(os.times()[:4]) - before
+    return time.process_time() + sum(os.times()[2:4]) - before
 
 
-def beside_tesseract(font: str, pages: Path, folder: Path) -> list[str]:
+def corrected(doc: Doc) -> str:
+    return doc._.ocr_corrected
+
+
+def every_result(doc: Doc) -> object:
+    """Some are worked out only when they are read."""
+    return corrected(doc), doc._.ocr_nbest, doc._.ocr_shortlist, list(doc.spans.values())
+
+
+def read_picture(file: Path) -> bytes:
+    lines = json.loads(file.with_suffix(".json").read_bytes())["lines"]
+    vertical = 2 * sum(line["vertical"] for line in lines) > len(lines)
+    return tesseract(file.read_bytes(), vertical=vertical)
+
+
+def beside_tesseract(font: str, pages: Path, pictures: list[Path], folder: Path) -> list[str]:
     truths = [file.read_text("utf-8").split() for file in sorted(pages.rglob("*.gt.txt"))]
     scans = [worn_page(lines, font, seed, _BLUR) for seed, lines in enumerate(truths)]
     size = sum(len(line) for lines in truths for line in lines)
@@ -62,18 +79,29 @@ def beside_tesseract(font: str, pages: Path, folder: Path) -> list[str]:
         return (doc for file in files for doc in spacy_ocrfix.read(file, nlp))
 
     read = [doc.text for doc in nlp.pipe(docs())]
-    engine = 0.0
     whole = "".join(read).replace("\n", "")
     records = [whole[at : at + _RECORD] for at in range(0, len(whole), _RECORD)]
-    ours = {"text": 0.0, "hOCR": 0.0, f"records of {_RECORD} characters": 0.0}
+    runs = {
+        "text": lambda: map(corrected, nlp.pipe(read)),
+        "text, with every result read": lambda: map(every_result, nlp.pipe(read)),
+        f"records of {_RECORD} characters": lambda: map(corrected, nlp.pipe(records)),
+        "hOCR": lambda: map(corrected, nlp.pipe(docs())),
+    }
+    printed, scanned, ours = 0.0, 0.0, dict.fromkeys(runs, 0.0)
     for turn in range(_TURNS):
-        engine += seconds(map(tesseract, scans[turn::_TURNS]))
-        ours["text"] += seconds(nlp.pipe(read)) / _TURNS
-        ours[f"records of {_RECORD} characters"] += seconds(nlp.pipe(records[turn::_TURNS]))
-        ours["hOCR"] += seconds(nlp.pipe(docs())) / _TURNS
-    print(f"Tesseract: {size / engine:,.0f} characters a second")
+        printed += seconds(map(tesseract, scans[turn::_TURNS]))
+        scanned += seconds(map(read_picture, pictures[turn::_TURNS]))
+        names = deque(runs)
+        names.rotate(turn)  # the first finds the cache cold
+        for name in names:
+            ours[name] += seconds(runs[name]()) / _TURNS
+    engines = {"printed anew": printed} | ({"as scanned": scanned} if pictures else {})
+    for name, engine in engines.items():
+        print(f"Tesseract, {name}: {size / engine:,.0f} characters a second")
     for name, own in ours.items():
-        print(f"from {name}: {size / own:,.0f} a second, {engine / own:.0f} times Tesseract")
+        ratios = " and ".join(f"{engine / own:.0f}" for engine in engines.values())
+        print(f"from {name}: {size / own:,.0f} a second, {ratios} times Tesseract,", end=" ")
+        print(f"{own / ours['text']:.2f} times the cost of text")
     return read
 
 
@@ -110,10 +138,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("font")
     parser.add_argument("pages", type=Path)
+    parser.add_argument("--pictures", type=Path)
     parser.add_argument("--scale", action="store_true")
     arguments = parser.parse_args()
+    pictures = sorted(arguments.pictures.glob("*.[jp][pn]g")) if arguments.pictures else []
     with tempfile.TemporaryDirectory() as scratch:
-        pages = beside_tesseract(arguments.font, arguments.pages, Path(scratch))
+        pages = beside_tesseract(arguments.font, arguments.pages, pictures, Path(scratch))
         if arguments.scale:
             at_scale(pages, Path(scratch))
 
