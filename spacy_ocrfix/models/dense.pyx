@@ -73,7 +73,7 @@ cdef class Dense:
 
 
 def rough_dense(weight, bias=0):
-    """The fastest layer here. It may round its inputs to about 1 part in 10,000 of the largest."""
+    """The fastest layer here. It may round its inputs and weights to three or four digits."""
     return (_RoundedDense if multiplies_pairs() else Dense)(weight, bias)
 
 

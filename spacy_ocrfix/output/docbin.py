@@ -52,13 +52,19 @@ def _fill(columns: Mapping[str, IO[bytes]], parts: Iterable[bytes]) -> Counter[s
             listed.update(fields["strings"])
         for name, file in columns.items():
             values = fields[name]
-            file.writelines([values] if type(values) is bytes else map(srsly.msgpack_dumps, values))
+            file.write(values if type(values) is bytes else _items(values))
             sizes[name] += len(values)
             if sizes[name] > _MOST_IN_COLUMN:
                 raise OcrfixError(
                     f"one DocBin cannot hold so many {name}: split the input, or use --to jsonl"
                 )
     return sizes
+
+
+def _items(values: list[Any]) -> bytes:
+    """Packed, without the list's header. srsly is slow to set up for each one alone."""
+    header = len(srsly.msgpack_dumps([None] * len(values))) - len(values)
+    return srsly.msgpack_dumps(values)[header:]
 
 
 def _packed(
