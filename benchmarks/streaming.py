@@ -51,7 +51,7 @@ def write_records(folder: str, text: str, count: int) -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("text", type=Path, nargs="?", default=Path("assets/text.txt"))
-    parser.add_argument("--records", type=int, default=8000)
+    parser.add_argument("--records", type=int, default=40_000)
     arguments = parser.parse_args()
     text, count = "".join(arguments.text.read_text("utf-8").split()), arguments.records
     with tempfile.TemporaryDirectory() as folder:
