@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import repeat, tee
-from typing import Any, TypeVar, cast
+from typing import TypeVar
 
 import numpy as np
 
@@ -66,7 +66,10 @@ class Study:
             passage=self.passage.slimmed(),
             search=replace(self.search, contenders=contenders),
             suspicions=(suspicion, self.blame()),
-            **dict.fromkeys(("signs", "evidence", "doubt_odds", "parse"), cast(Any, None)),
+            signs=None,
+            evidence=None,
+            doubt_odds=None,
+            parse=None,
         )
 
 

@@ -51,7 +51,7 @@ class _Place(NamedTuple):
 def suspect(documents: Sequence[Findings], atsumi: bool, threshold: float) -> list[Suspicions]:
     """The documents' findings come from one toolkit."""
     studies = [study for findings in documents for study in findings.studies]
-    if atsumi or not studies:
+    if atsumi:
         scores = [study.blame() for study in studies]
     else:
         scores = misread_chances(studies, documents[0].toolkit)
@@ -71,17 +71,24 @@ def _suspect(
         places.append(_Place(speller, own, study.passage.codes, *arcs))
     if guard.spans:
         scores[guard.protected] = 0
-    ruled = [] if atsumi else findings.tidied + findings.withheld
-    ruled = [edit for edit in ruled if not edit.before.isspace()]
+    ruled = [] if atsumi else _raise_by_rule(scores, findings, flags)
+    shortlists = partial(_shortlists, places, ruled, guard.protected, threshold)
+    return Suspicions(scores, flags, shortlists)
+
+
+def _raise_by_rule(
+    scores: np.ndarray, findings: Findings, flags: Sequence[tuple[int, int, str]]
+) -> list[Edit]:
+    """Where a rule knows more than the network. Gives tidying's edits that it went by."""
+    ruled = [edit for edit in findings.tidied + findings.withheld if not edit.before.isspace()]
     for edit in ruled:
         # A converted circle was misread in any case, whether or not its digit is right.
         scores[edit.start : edit.end] = max(edit.confidence, _FLAGGED)
-    for start, end, _ in () if atsumi else flags:
+    for start, end, _ in flags:
         scores[start:end] = scores[start:end].clip(_FLAGGED)
-    for mark in () if atsumi else _UNREADABLE.finditer(text):
+    for mark in _UNREADABLE.finditer(findings.text):
         scores[mark.start()] = 1
-    shortlists = partial(_shortlists, places, ruled, guard.protected, threshold)
-    return Suspicions(scores, flags, shortlists)
+    return ruled
 
 
 def _shortlists(

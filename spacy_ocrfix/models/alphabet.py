@@ -41,9 +41,6 @@ class Alphabet:
     def of_code_points(self, codes: np.ndarray) -> np.ndarray:
         return self.ids.take(codes, mode="clip")
 
-    def id_of(self, character: str) -> int:
-        return self.ids.item(min(ord(character), len(self.ids) - 1))
-
     def encode(self, text: str) -> np.ndarray:
         return self.of_code_points(code_points(text))
 

@@ -105,7 +105,7 @@ def _language() -> LanguageModel:
 
 def _paragraph_ends(lattice: Lattice, text: str, starts: np.ndarray) -> set[int]:
     """The lines after which the corrector, too, takes a paragraph to end."""
-    language, codes = _language(), code_points(text).copy()
+    language, codes = _language(), code_points(text)
     lines = Lines(lattice, codes)
     shown = lines.shown(0, len(codes))
     if not len(shown):

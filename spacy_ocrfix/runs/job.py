@@ -91,6 +91,7 @@ class Job:
 
     def _attempt(self, source: Source) -> Outcome:
         nlp, summary = self._pipeline(), Summary()
+        components = [one for _, one in nlp.pipeline if isinstance(one, Component)]
 
         def docs() -> Iterator[Doc]:
             lattices = lattices_of(source) if source.batch else read_source(source)
@@ -98,7 +99,7 @@ class Job:
                 if self.decisions:
                     summary.decided += self.decisions.apply(doc)
                 summary.count(doc)
-                _warn_of_list(nlp, source, doc._.ocr_lattice.text)
+                _warn_of_list(components, source, doc._.ocr_lattice.text)
                 yield doc
 
         try:
@@ -114,8 +115,7 @@ class Job:
             return Outcome(b"", Summary(), cause if named else f"{source.name}: {cause}")
 
 
-def _warn_of_list(nlp: Language, source: Source, text: str) -> None:
-    components = (one for _, one in nlp.pipeline if isinstance(one, Component))
+def _warn_of_list(components: list[Component], source: Source, text: str) -> None:
     if any(one.takes_list_for_one(text) for one in components) and (
         (name := format_of(source)) == "text" or has_pages(name)
     ):

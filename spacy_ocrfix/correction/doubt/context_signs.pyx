@@ -166,6 +166,6 @@ def put_context_signs(float[:, :] rows, passage, Walk walk, errors):
     """Fill a row of CONTEXT_SIGNS for each position."""
     cdef const uint8_t[::1] scripts = errors.scripts
     _words(rows, passage, scripts)
-    id_of = errors.alphabet.id_of
-    _marks(rows[:, len(_WORDS) :], passage, walk, scripts, id_of("、"), id_of("。"))
+    comma, stop = errors.alphabet.encode("、。").tolist()
+    _marks(rows[:, len(_WORDS) :], passage, walk, scripts, comma, stop)
     _grammar(rows[:, len(_WORDS) + len(_MARKS) :], passage.analysis)
