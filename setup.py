@@ -14,7 +14,7 @@ PACKAGE, DIGESTS = Path("spacy_ocrfix"), Path("build/compiled.json")
 # Cython's own code for memory views and functions is most of each module, so they share one copy.
 SHARED = "spacy_ocrfix._cython_runtime"
 # With no memory view of its own, this one gets C++ that does not compile if it shares.
-APART = {"spacy_ocrfix.formats.choices"}
+APART = {"spacy_ocrfix.formats.engines.hocr.choices"}
 # Nothing inspects or pickles what is compiled, and the code for that takes long to build.
 DIRECTIVES = {"binding": False, "auto_pickle": False, "emit_code_comments": False}
 

@@ -13,11 +13,11 @@ import time
 from pathlib import Path
 
 import spacy_ocrfix
-from spacy_ocrfix.evaluation import damage, measure_track, tracks_of
 from spacy_ocrfix.models.bundle import load_model
+from spacy_ocrfix.runs.evaluation import damage, measure_track, tracks_of
 from spacy_ocrfix.text.characters import fold
 from spacy_ocrfix.training import adaptation
-from spacy_ocrfix.training.corpus import as_part
+from spacy_ocrfix.training.language.corpus import as_part
 from spacy_ocrfix.training.pairs import read_pairs
 
 

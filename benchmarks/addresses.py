@@ -20,8 +20,8 @@ import numpy as np
 import spacy_ocrfix
 from spacy_ocrfix import Lattice
 from spacy_ocrfix.formats import read_lattices
-from spacy_ocrfix.measures import Tally
 from spacy_ocrfix.text.decoding import read_text
+from spacy_ocrfix.text.measures import Tally
 
 Case = tuple[Lattice, dict[str, str]]
 PARTS = ("prefecture", "city", "town")

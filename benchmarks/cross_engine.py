@@ -16,11 +16,11 @@ from real import Results, mean_removed, read_tracks, resampled
 
 import spacy_ocrfix
 from spacy_ocrfix.models.bundle import Model, Networks, load_model
-from spacy_ocrfix.training.curriculum import Library, curriculum
-from spacy_ocrfix.training.error_models import build_error_models
-from spacy_ocrfix.training.judging import train_judging
+from spacy_ocrfix.training.errors.folds import build_error_models
+from spacy_ocrfix.training.networks.curriculum import Library, curriculum
+from spacy_ocrfix.training.networks.doubt_and_widen import train_proposing
+from spacy_ocrfix.training.networks.judge_and_suspicion import train_judging
 from spacy_ocrfix.training.pairs import Pair, read_pairs
-from spacy_ocrfix.training.proposing import train_proposing
 
 _READINGS, _EFFORT = 900, 0.2
 

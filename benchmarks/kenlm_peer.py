@@ -18,10 +18,10 @@ import kenlm
 import numpy as np
 
 import spacy_ocrfix
-from spacy_ocrfix.evaluation import tracks_of
-from spacy_ocrfix.measures import Tally
 from spacy_ocrfix.models.bundle import load_model
+from spacy_ocrfix.runs.evaluation import tracks_of
 from spacy_ocrfix.text.characters import fold
+from spacy_ocrfix.text.measures import Tally
 from spacy_ocrfix.training.pairs import read_pairs
 
 _BEAM, _WEIGHT, _NATS = 8, 0.6, math.log(10)

@@ -29,7 +29,7 @@ from spacy_ocrfix.correction.toolkit import Toolkit
 from spacy_ocrfix.models.bundle import Model, load_model
 from spacy_ocrfix.models.network import Network
 from spacy_ocrfix.text.constants import NOTHING, WILDCARD
-from spacy_ocrfix.training.alignment import align
+from spacy_ocrfix.training.errors.alignment import align
 from spacy_ocrfix.training.pairs import Pair
 
 EVIDENCE = {

@@ -21,9 +21,9 @@ from spacy.language import Language
 import spacy_ocrfix
 from spacy_ocrfix import Edit, Lattice
 from spacy_ocrfix.formats import read_lattices
-from spacy_ocrfix.measures import Tally, average_precision, calibration_error, misread
 from spacy_ocrfix.text.characters import fold
 from spacy_ocrfix.text.edits import apply_edits
+from spacy_ocrfix.text.measures import Tally, average_precision, calibration_error, misread
 from spacy_ocrfix.training.pairs import Pair
 
 UNREADABLE, FEWEST_ERRORS = 0.25, 25  # of a reading's characters; of a kind on a track

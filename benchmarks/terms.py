@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import spacy_ocrfix
-from spacy_ocrfix.evaluation import damage, measure_track, tracks_of
+from spacy_ocrfix.runs.evaluation import damage, measure_track, tracks_of
 from spacy_ocrfix.training.costs import word_list
 from spacy_ocrfix.training.pairs import Pair, read_pairs
 

@@ -21,9 +21,9 @@ from spacy_ocrfix.components.corrector import MIN_CONFIDENCE
 from spacy_ocrfix.correction.decision import decide
 from spacy_ocrfix.correction.steps import examine
 from spacy_ocrfix.correction.toolkit import Toolkit
-from spacy_ocrfix.measures import Tally
 from spacy_ocrfix.models.bundle import load_model
 from spacy_ocrfix.text.edits import apply_edits
+from spacy_ocrfix.text.measures import Tally
 from spacy_ocrfix.training.pairs import read_pairs
 
 THRESHOLDS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)

@@ -18,13 +18,13 @@ from PIL import Image
 from spacy.language import Language
 
 from . import __version__
-from .cli.options import pipeline
 from .formats import read_source
 from .formats.source import Source
-from .output.blank_font import descriptor
-from .output.placing import runs_of
-from .output.text_layer import add_text
+from .pdf.blank_font import descriptor
+from .pdf.placing import runs_of
+from .pdf.text_layer import add_text
 from .pipeline import make_doc
+from .runs.assembly import pipeline
 from .text.errors import OcrfixError
 
 _CHOICES = "lstm_choice_mode 2\nhocr_char_boxes 1\n"

@@ -13,7 +13,7 @@ from spacy.tokens import Doc
 from spacy.util import load_config, load_model_from_config
 
 from . import components  # noqa: F401  (they register themselves)
-from .extensions import store
+from .annotations.extensions import store
 from .formats.batches import read_file
 from .formats.walk import input_files
 from .lattice import Lattice

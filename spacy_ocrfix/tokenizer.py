@@ -19,7 +19,7 @@ from spacy.tokens import Doc
 from spacy.util import DummyTokenizer, registry
 from spacy.vocab import Vocab
 
-from .extensions import tokenized_texts
+from .annotations.extensions import tokenized_texts
 from .lattice import code_points
 from .models.dictionary import make_tagger
 

@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, Phase, settings
 import spacy_ocrfix
 from spacy_ocrfix.cli import main
 
+pytest_plugins = ["pictures"]
 ROOT = Path(__file__).parents[1]
 settings.register_profile(
     "seeded",

@@ -12,6 +12,7 @@ from ..formats import check_format, read_lattices
 from ..formats.walk import input_files
 from ..lattice import Lattice
 from ..pipeline import load
+from ..runs import assembly
 from ..text.errors import OcrfixError
 from . import options
 
@@ -40,6 +41,6 @@ def adapt(
                 options.complain(str(error))
 
     nlp = load(config)
-    model = adapt_to_corpus(options.model_of(nlp, config), lattices(), options.say)
+    model = adapt_to_corpus(assembly.model_of(nlp, config), lattices(), options.say)
     options.save_pipeline(nlp, model, output)
     raise typer.Exit(int(bool(failed)))

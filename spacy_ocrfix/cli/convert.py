@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from spacy.tokens import DocBin
 
-from ..formats.jsonl import to_record
+from ..formats.documents.jsonl import to_record
 from ..models.storage import write_whole
 from ..output.records import line_of
 from ..pipeline import load, make_doc

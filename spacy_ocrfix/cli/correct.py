@@ -14,9 +14,10 @@ from typing import Annotated, Any
 import typer
 
 from ..formats import check_format
-from ..formats.plain import check_unit
+from ..formats.documents.plain import check_unit
 from ..formats.walk import input_files
 from ..output import WRITERS, diff, searchable
+from ..runs import assembly
 from ..runs.decisions import Decisions
 from ..runs.folder import open_folder, output_names
 from ..runs.job import Job
@@ -103,10 +104,10 @@ def correct(
         raise OcrfixError(f"--to {to} is binary: redirect it, or name a folder with -o")
     jobs = max(min(jobs, _useful_workers(files)), 1)
     decided = Decisions.of_file(decisions) if decisions else None
-    nlp = options.pipeline(config, lexicon, min_confidence, protect, rules)
-    if address_columns and not options.names_of(nlp, "ocrfix_address"):
+    nlp = assembly.pipeline(config, lexicon, min_confidence, protect, rules)
+    if address_columns and not assembly.names_of(nlp, "ocrfix_address"):
         raise OcrfixError(f"{config} reads no addresses: use --config address")
-    options.leave_out(nlp, _unread(to, summarised=bool(output)))
+    assembly.leave_out(nlp, _unread(to, summarised=bool(output)))
     job = Job.of(nlp, to, bool(scheduler) or (jobs > 1 and not FORKS), decided)
     with ExitStack() as stack:
         workers = stack.enter_context(

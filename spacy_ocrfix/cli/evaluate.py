@@ -8,8 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..evaluation import damage, measure_track, tracks_of
 from ..models.storage import write_whole
+from ..runs import assembly
+from ..runs.evaluation import damage, measure_track, tracks_of
 from ..text.errors import OcrfixError
 from ..training.pairs import read_pairs
 from . import options
@@ -33,7 +34,7 @@ def evaluate(
     pairs = read_pairs(pages)
     if output and output.resolve() in {pair.file.resolve() for pair in pairs if pair.file}:
         raise OcrfixError(f"{output} is an input: choose another file with -o")
-    nlp, tracks = options.pipeline(config, lexicon, min_confidence, rules=rules), {}
+    nlp, tracks = assembly.pipeline(config, lexicon, min_confidence, rules=rules), {}
     for name, own in tracks_of(pairs).items():
         tracks[name] = measure_track(nlp, own)
         print(_describe(name, tracks[name]), flush=True)

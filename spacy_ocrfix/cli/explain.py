@@ -14,6 +14,7 @@ from ..correction.explanation import Explanation
 from ..formats import read_lattices
 from ..lattice import Lattice
 from ..pipeline import make_doc
+from ..runs import assembly
 from ..text.errors import OcrfixError
 from . import options
 
@@ -32,7 +33,7 @@ def explain(
     """Show why each edit was made or offered."""
     if (text is None) == (file is None):
         raise OcrfixError("give a text, or an OCR file with --file")
-    nlp = options.pipeline(config, lexicon, min_confidence, protect, rules)
+    nlp = assembly.pipeline(config, lexicon, min_confidence, protect, rules)
     corrector = next((one for _, one in nlp.pipeline if isinstance(one, Corrector)), None)
     if corrector is None:
         raise OcrfixError(f"{config} has no ocrfix_corrector, so there is nothing to explain")

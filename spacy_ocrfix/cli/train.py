@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..pipeline import load
+from ..runs import assembly
 from ..text.errors import OcrfixError
 from . import options
 
@@ -52,8 +53,9 @@ def train(
     effort: Annotated[float, _anew("Scales the training steps.", min=0.01)] = 1.0,
 ) -> None:
     """Adapt the model to your engine (--pages) or your field (--text), or build one (--corpus)."""
-    from ..training import adaptation, glyphs, recipe
-    from ..training.corpus import read_corpus
+    from ..training import adaptation, recipe
+    from ..training.errors import glyphs
+    from ..training.language.corpus import read_corpus
     from ..training.pairs import read_pairs
     from ..training.stages import Work
 
@@ -84,7 +86,7 @@ def train(
         model = recipe.build_model(sources, effort, Work(folder, options.say))
     else:
         pairs = [pair for path in pages or () for pair in read_pairs(path)]
-        model = options.model_of(nlp, config)
+        model = assembly.model_of(nlp, config)
         model = adaptation.adapt_to_pairs(model, pairs, options.say) if pairs else model
     if field:  # last, since the text may hold the pairs' own, which would mislead the judge
         model = adaptation.adapt_to_text(model, field.parts, options.say)

@@ -5,9 +5,9 @@ from functools import lru_cache
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from ..annotations.extensions import lattice_of
 from ..chartag.address import AddressReader, is_list_of_addresses, likely_places
 from ..chartag.gazetteer import load_gazetteer
-from ..extensions import lattice_of
 from ..models.bundle import Model
 from ..text.errors import naming
 from .base import Component, check_probability

@@ -12,9 +12,9 @@ from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 
+from ..annotations.deferred import set_spans
+from ..annotations.extensions import lattice_of, set_edits
 from ..correction.passage.guard import Guard
-from ..deferred import set_spans
-from ..extensions import lattice_of, set_edits
 from ..models.bundle import FILES, OPTIONAL_FILES, SHIPPED, Model, files_in, load_model
 from ..models.storage import write_whole
 from ..text.decoding import read_text

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..extensions import lattice_of
+from ..annotations.extensions import lattice_of
 from .examining import Examining
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from ..deferred import set_spans
-from ..extensions import store
+from ..annotations.deferred import set_spans
+from ..annotations.extensions import store
 from ..text.errors import OcrfixError
 from .base import Component
 

@@ -9,12 +9,12 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from ..annotations.deferred import Deferred, set_spans
+from ..annotations.extensions import CORRECTOR, lattice_of, store
 from ..correction.decision import Decision, decide, other_readings
 from ..correction.explanation import Explanation, explain
 from ..correction.phrasing import bunsetsu_finder
 from ..correction.steps import Findings, examine
-from ..deferred import Deferred, set_spans
-from ..extensions import CORRECTOR, lattice_of, store
 from ..text.errors import OcrfixError
 from .base import Component, check_probability
 from .examining import Parsing

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from ..annotations.deferred import Deferred, set_spans
+from ..annotations.extensions import closed_edits, store
 from ..correction.suspicion import Suspicions, suspect
-from ..deferred import Deferred, set_spans
-from ..extensions import closed_edits, store
 from ..text.errors import OcrfixError
 from .base import check_probability
 from .examining import Parsing

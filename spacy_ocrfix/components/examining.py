@@ -8,9 +8,9 @@ from contextlib import suppress
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from ..annotations.extensions import lattice_of
 from ..correction.steps import Findings, batches
 from ..correction.toolkit import Toolkit
-from ..extensions import lattice_of
 from ..text.errors import naming
 from .base import Component
 from .workspace import Setup

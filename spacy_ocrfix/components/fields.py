@@ -5,7 +5,7 @@ from functools import lru_cache
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 
-from ..extensions import lattice_of
+from ..annotations.extensions import lattice_of
 from ..grammar import Grammar, Nearest, classify
 from ..grammar.fields import SHIPPED_FIELDS, FieldKind, find_fields
 from ..text.characters import fold

@@ -7,9 +7,9 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from ..annotations.extensions import lattice_of
 from ..chartag.lexicon import Term, TermReader, confident_words
 from ..chartag.wordlist import read_terms
-from ..extensions import lattice_of
 from ..lattice import Lattice
 from ..models.bundle import Model
 from ..text.errors import OcrfixError, naming

@@ -8,7 +8,7 @@ from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 
-from ..extensions import store, text_of
+from ..annotations.extensions import store, text_of
 
 
 @Language.factory(

@@ -5,7 +5,7 @@ from functools import lru_cache
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..extensions import RULES, set_edits, text_of
+from ..annotations.extensions import RULES, set_edits, text_of
 from ..text.errors import OcrfixError, naming
 from .base import Component
 from .rulebook import Rulebook, without_overlaps

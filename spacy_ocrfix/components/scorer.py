@@ -9,7 +9,7 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import registry
 
-from ..measures import Tally
+from ..text.measures import Tally
 
 _AS_SPANS = "spans_ocr_corrections_per_type"
 

@@ -1,4 +1,4 @@
-"""OCR formats, one a file, and the choice among them."""
+"""The choice of a format. The readers are in `engines/` and `documents/`."""
 
 from __future__ import annotations
 
@@ -11,33 +11,27 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..lattice import Lattice
+from ..layout.page import Page
 from ..text.errors import MALFORMED, OcrfixError
-from . import (
+from . import image
+from .compression import unpacked_name
+from .documents import docbin, jsonl, marked_text, plain, table, xlsx
+from .engines import (
     abbyy,
     alto,
     azure,
-    docbin,
     document_ai,
     google,
     hocr,
-    image,
-    jsonl,
-    marked_text,
     mokuro,
     ndl,
     ndlocr,
     paddle,
     pagexml,
-    plain,
-    table,
-    tesseract_hocr,
     tesseract_tsv,
-    xlsx,
     yomitoku,
 )
-from .compression import unpacked_name
 from .faults import cause_of
-from .page import Page
 from .source import MAX_LINE_CHARACTERS, Source
 from .unread import unread_sample
 
@@ -71,7 +65,7 @@ _BUILT_IN = {
         kind: Format(partial(marked_text.recognise, kind), partial(marked_text.read, kind))
         for kind in marked_text.SUFFIXES
     },
-    "hocr": Format(hocr.recognise, tesseract_hocr.read, True),
+    "hocr": Format(hocr.recognise, hocr.read, True),
     "alto": Format(alto.recognise, alto.pages, True),
     "page": Format(pagexml.recognise, pagexml.pages, True),
     "abbyy": Format(abbyy.recognise, abbyy.pages, True),

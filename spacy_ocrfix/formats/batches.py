@@ -15,8 +15,9 @@ from typing import Any
 from ..lattice import Lattice
 from ..text.decoding import encoding_of, without_controls
 from ..text.errors import MALFORMED, OcrfixError, naming
-from . import format_of, read_source, table
+from . import format_of, read_source
 from .compression import Input, open_input
+from .documents import table
 from .source import Batch, Record, Source, name_of, read_whole, too_large
 from .splitting import Piece, json_records, lines_of, table_rows
 

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..lattice import Lattice, Line
+from ..layout.geometry import find_blocks_and_ruby
+from ..layout.page import Page
+from ..pdf import pages as pdf
+from ..pdf import text as pdf_text
+from ..scan import engine
+from ..scan.pictures import MISSING, frames
 from ..text.errors import OcrfixError
-from . import pdf, pdf_text
-from .geometry import find_blocks_and_ruby
-from .page import Page
-from .pictures import MISSING, frames
-from .scan import engine
 from .source import Source
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pdf")
@@ -107,7 +108,7 @@ def _read_scan(
     source: Source, number: int, picture: Any, stamps: list[Line], **meta: Any
 ) -> Lattice:
     """`stamps` are lines of real text on the scan. They follow what was read."""
-    from .scan.reading import has_unread_ink, read_picture
+    from ..scan.reading import has_unread_ink, read_picture
 
     lines, turns = read_picture(picture)
     characters = sum(bool(one.candidates[0][0].strip()) for line in lines for one in line.segments)

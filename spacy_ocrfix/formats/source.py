@@ -21,7 +21,6 @@ from .faults import cause_of
 
 MAX_FILE_BYTES = 2**30  # unpacked; in a file of records, for each
 MAX_LINE_CHARACTERS = 4_000_000
-MAX_CANDIDATES = 1_000
 MAX_NESTING = 256  # libxml2's own limit, to which JSON is held too
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")

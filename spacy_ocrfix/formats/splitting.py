@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from . import source as limits
 from .compression import Input
-from .table import quoting_of
+from .documents.table import quoting_of
 
 _SKIPPED_AT_ONCE = 2**20
 

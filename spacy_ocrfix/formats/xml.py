@@ -10,11 +10,11 @@ from typing import Any
 from lxml import etree
 from rapidfuzz.distance import Levenshtein
 
+from ..layout.page import Page, Slot
 from ..text.characters import compose_voicing
 from ..text.decoding import declared_encodings, decode_exactly
 from ..text.edits import Edit, pieces_after
 from .faults import at_place
-from .page import Page, Slot
 from .source import Source
 
 # Told of each element whose text changed: the text it held, and what each character became.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from spacy.tokens import Doc
 
-from ..extensions import stored
+from ..annotations.extensions import stored
 
 TITLES = ("prefecture", "city", "town", "postal_code", "confidence")
 

@@ -13,9 +13,9 @@ from spacy.tokens import Doc
 from ..correction.passage.lines import Lines
 from ..correction.passage.markup import APART, Markup
 from ..formats import format_of
-from ..formats.page import needs_space
 from ..formats.source import Source
 from ..lattice import Lattice, code_points
+from ..layout.page import needs_space
 from ..models.bundle import load_model
 from ..models.language import LanguageModel
 

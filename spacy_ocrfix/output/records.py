@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from spacy.tokens import Doc
 
-from ..extensions import edit_makers, stored, suspicion_array
+from ..annotations.extensions import edit_makers, stored, suspicion_array
 from ..formats.source import Source
 from .prose import prose_of
 

@@ -6,26 +6,16 @@ from collections.abc import Iterator
 
 from spacy.tokens import Doc
 
-from ..formats import (
-    alto,
-    alto_writing,
-    format_of,
-    hocr,
-    marked_text,
-    ndlocr,
-    pagexml,
-    plain,
-    table,
-    xlsx,
-    xml,
-)
+from ..formats import format_of, xml
+from ..formats.documents import marked_text, plain, table, xlsx
+from ..formats.engines import alto, hocr, ndlocr, pagexml
 from ..formats.source import Source
 from ..text.edits import apply_edits
 from ..text.errors import OcrfixError
 from . import address_columns
 
 _XML = {"hocr": hocr.pages, "alto": alto.pages, "page": pagexml.pages, "ndlocr": ndlocr.pages}
-_SETTLE = {"alto": alto_writing.settle, "page": pagexml.settle}
+_SETTLE = {"alto": alto.settle, "page": pagexml.settle}
 
 
 def unchanged(source: Source) -> bytes:

@@ -12,11 +12,12 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from ..formats import image, pdf
-from ..formats.pictures import frames
+from ..formats import image
 from ..formats.source import Source
+from ..pdf import pages as pdf
+from ..pdf.placing import runs_of
+from ..scan.pictures import frames
 from ..text.errors import OcrfixError
-from .placing import runs_of
 
 _ORIENTATION = 274  # Exif's tag
 
@@ -41,8 +42,8 @@ def part(source: Source, docs: Iterator[Doc]) -> bytes:
 def _with_layers(source: Source, docs: Iterator[Doc]) -> bytes:
     import pikepdf
 
-    from .blank_font import descriptor
-    from .text_layer import add_text, remove_text
+    from ..pdf.blank_font import descriptor
+    from ..pdf.text_layer import add_text, remove_text
 
     is_pdf = pdf.recognise(source.content)
     with warnings.catch_warnings():

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc
 
-from ..extensions import DECISIONS, set_edits
+from ..annotations.extensions import DECISIONS, set_edits
 from ..lattice import code_points
 from ..output.review import DECISIONS_VERSION, identity_of
 from ..text.decoding import read_text

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from spacy.tokens import Doc
 
-from ..extensions import suspicion_array
+from ..annotations.extensions import suspicion_array
 
 _SHOWN, _MOST_CONFUSIONS, _MOST_ERRORS = 5, 50_000, 1_000
 _SHORTEST_PAGE = 20  # characters; the rate of anything shorter is mostly chance

@@ -19,14 +19,14 @@ from ..text.characters import fold
 from ..text.constants import BREAK, NOTHING, UNKNOWN, WILDCARD
 from ..text.edits import apply_edits
 from ..text.errors import OcrfixError
-from .corpus import Part
-from .curriculum import Library, curriculum
-from .error_models import FOLDS, fold_of, tally_pairs
-from .judging import train_judging
-from .misreading import Tally, with_counts
-from .ngrams import build_language_model, mix_language_models
+from .errors.folds import FOLDS, fold_of, tally_pairs
+from .errors.misreading import Tally, with_counts
+from .language.corpus import Part
+from .language.ngrams import build_language_model, mix_language_models
+from .networks.curriculum import Library, curriculum
+from .networks.doubt_and_widen import train_proposing
+from .networks.judge_and_suspicion import train_judging
 from .pairs import FEWEST_PAIRS, Pair
-from .proposing import train_proposing
 from .stages import Report
 
 _PAIR_WEIGHT = 3.0  # of a user's count against one of the model's own

@@ -10,19 +10,19 @@ from pathlib import Path
 from ..models.bundle import Model, Networks
 from ..models.language import LanguageModel
 from ..text.errors import OcrfixError
-from .cases import Case
-from .corpus import as_part
 from .costs import fit_addresses, fit_names, fit_terms
-from .curriculum import Library, curriculum
-from .error_models import build_error_models
-from .glyphs import draw
-from .judging import train_judging
-from .language_stages import Texts, language_stages
-from .ngrams import build_language_model
+from .errors.folds import build_error_models
+from .errors.glyphs import draw
+from .language.corpus import as_part
+from .language.ngrams import build_language_model
+from .language.stages import Texts, language_stages
+from .language.words import build_word_model
+from .networks.cases import Case
+from .networks.curriculum import Library, curriculum
+from .networks.doubt_and_widen import train_proposing
+from .networks.judge_and_suspicion import train_judging
 from .pairs import FEWEST_PAIRS, Pair, read_pairs
-from .proposing import train_proposing
 from .stages import Work
-from .words import build_word_model
 
 
 def _training(names: str) -> list[str]:
@@ -30,14 +30,13 @@ def _training(names: str) -> list[str]:
 
 
 # The code that shapes each stage, besides that of the stages before it.
-_ERROR_CODE = _training("error_models misreading glyphs")
+_ERROR_CODE = _training("errors/folds errors/misreading errors/glyphs")
 _PROPOSING_CODE = [
-    *_training(
-        "proposing curriculum cases lessons misprints variants pages/compose alignment fitting"
-    ),
+    *_training("networks/doubt_and_widen networks/curriculum networks/cases networks/lessons"),
+    *_training("networks/misprints networks/variants pages/compose errors/alignment fitting"),
     *("text", "correction/passage", "correction/doubt", "correction/widen"),
 ]
-_JUDGING_CODE = [*_PROPOSING_CODE, *_training("judging"), "correction", "grammar"]
+_JUDGING_CODE = [*_PROPOSING_CODE, "training/networks", "correction", "grammar"]
 _COST_CODE = [*_training("costs"), "chartag"]
 
 
@@ -69,11 +68,11 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
     )
     characters = work.stage("alphabet", lambda texts: texts.characters, text.texts, code=())
     lists = characters, sources.words, sources.kanji_pairs
-    words = work.stage("words", build_word_model, *lists, code=_training("words"))
+    words = work.stage("words", build_word_model, *lists, code=_training("language/words"))
     inputs = text.language, pairs, confusions, sources.fonts, effort
     errors = work.stage("errors", build_error_models, *inputs, code=_ERROR_CODE)
     prewar_stranger = work.stage(
-        "prewar-0", _thin_prewar_model, text.texts, code=_training("ngrams")
+        "prewar-0", _thin_prewar_model, text.texts, code=_training("language/ngrams")
     )
     bare = Model(  # the slowest stage comes last, after those that bad input could stop
         words=words.result,

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import spacy_ocrfix
 from spacy_ocrfix import Lattice, OcrfixError, formats
 from spacy_ocrfix.formats import format_of, read_source
-from spacy_ocrfix.formats.jsonl import to_record
+from spacy_ocrfix.formats.documents.jsonl import to_record
 from spacy_ocrfix.formats.source import Source
 from spacy_ocrfix.output import same
 

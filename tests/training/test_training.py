@@ -8,8 +8,8 @@ from spacy.training import Example
 import spacy_ocrfix
 from spacy_ocrfix.models.bundle import FILES, SHIPPED, load_model
 from spacy_ocrfix.models.language import LanguageModel
-from spacy_ocrfix.training.corpus import as_part, choose_alphabet
-from spacy_ocrfix.training.ngrams import build_language_model, mix_language_models
+from spacy_ocrfix.training.language.corpus import as_part, choose_alphabet
+from spacy_ocrfix.training.language.ngrams import build_language_model, mix_language_models
 
 SENTENCES = [
     "会議の資料を配る。",

@@ -8,9 +8,9 @@ from spacy_ocrfix import OcrfixError
 from spacy_ocrfix.models.bundle import load_model
 from spacy_ocrfix.models.words import WordModel
 from spacy_ocrfix.training.costs import fit_addresses, fit_choice, fit_names
+from spacy_ocrfix.training.language.respelling import in_katakana, old_kanji_table
+from spacy_ocrfix.training.language.words import build_word_model
 from spacy_ocrfix.training.pages.compose import compose
-from spacy_ocrfix.training.respelling import in_katakana, old_kanji_table
-from spacy_ocrfix.training.words import build_word_model
 
 
 def test_word_lists_of_each_kind(write, tmp_path):

@@ -11,8 +11,8 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from ...extensions import edit_makers, stored
-from ...formats.jsonl import to_record
+from ...annotations.extensions import edit_makers, stored
+from ...formats.documents.jsonl import to_record
 from ...formats.source import Source
 from ...lattice import Lattice
 from ...text.edits import UNWRITABLE, slots_of

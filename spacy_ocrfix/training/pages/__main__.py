@@ -13,11 +13,11 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from ...formats.jsonl import to_record
+from ...formats.documents.jsonl import to_record
 from ...models.storage import write_whole
 from ...text.decoding import read_text
-from ..corpus import corpus_files, held_out
-from ..respelling import old_kanji_table
+from ..language.corpus import corpus_files, held_out
+from ..language.respelling import old_kanji_table
 from .compose import Sheet, compose
 from .engines import engine_of
 from .special import Addresses, RareKanji

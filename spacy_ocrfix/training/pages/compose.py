@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
-from ..corpus import printed_paragraphs
-from ..respelling import LARGE_KANA, in_katakana, is_literary
+from ..language.corpus import printed_paragraphs
+from ..language.respelling import LARGE_KANA, in_katakana, is_literary
 
 _PAGE = 330  # characters
 _PHRASE = re.compile("[一-鿿々ァ-ヶー]{2,}(?:(?:の|及び|・|と)[一-鿿々ァ-ヶー]{2,})?")

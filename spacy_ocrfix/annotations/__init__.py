@@ -1,0 +1,1 @@
+"""What is written on a Doc: extensions, deferred results and excerpts."""

@@ -1,0 +1,1 @@
+"""Users' own documents: text, Markdown, tables and records."""

@@ -1,0 +1,1 @@
+"""Reads and writes the text of PDFs. Nothing else imports pdfium or pikepdf."""

@@ -1,0 +1,103 @@
+"""A line of a page, cut out so that it runs rightwards, and where its ink lies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from ..lattice import Box
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """The top of a vertical line's strip is the line's right side."""
+
+    page: np.ndarray
+    origin: np.ndarray  # the corner at which the line starts, as x and y
+    along: np.ndarray  # a step of one pixel in the direction of reading
+    length: int
+    thickness: int
+
+    @classmethod
+    def of(cls, page: np.ndarray, quad: np.ndarray) -> Strip:
+        width, height = (float(np.linalg.norm(quad[n] - quad[0])) or 1.0 for n in (1, 3))
+        if height >= 1.5 * width:
+            return cls(page, quad[1], (quad[3] - quad[0]) / height, round(height), round(width))
+        along = (quad[1] - quad[0]) / width if width > 1 else np.array([1.0, 0.0])
+        return cls(page, quad[0], along, round(width), round(height))
+
+    @property
+    def vertical(self) -> bool:
+        return bool(abs(self.along[1]) > abs(self.along[0]))
+
+    @property
+    def _frame(self) -> np.ndarray:
+        """The matrix that takes the strip's coordinates to the page's."""
+        return np.column_stack([self.along, (-self.along[1], self.along[0]), self.origin])
+
+    def part(self, start: float, end: float) -> Strip:
+        length = max(round(end - start), 1)
+        return replace(self, origin=self.origin + start * self.along, length=length)
+
+    def box(self, start: float, end: float, skew: float = 0.0) -> Box:
+        """Around that stretch of the line's ink, on the page once it is turned back by `skew`."""
+        corners = [(x, y, 1) for x in (start, end) for y in self.band]
+        cos, sin = np.cos(skew), np.sin(skew)
+        x, y = (np.array([[cos, sin], [-sin, cos]]) @ self._frame @ np.transpose(corners)).tolist()
+        return round(min(x), 1), round(min(y), 1), round(max(x), 1), round(max(y), 1)
+
+    @cached_property
+    def pixels(self) -> np.ndarray:
+        flags, size = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP, (self.length, self.thickness)
+        return cv2.warpAffine(self.page, self._frame, size, None, flags, cv2.BORDER_REPLICATE)
+
+    @cached_property
+    def darkness(self) -> np.ndarray:
+        """Ink is high and paper low, also where the print is white on black."""
+        grey = cv2.cvtColor(self.pixels, cv2.COLOR_BGR2GRAY)
+        return 255 - grey if np.median(grey) >= grey.mean() else grey
+
+    @cached_property
+    def ink(self) -> np.ndarray:
+        """Without rules, which cross the whole strip."""
+        ink = cv2.threshold(self.darkness, 0, 1, cv2.THRESH_OTSU)[1].astype(bool)
+        for start, end in stretches(np.all(ink, axis=0)):
+            if end - start < 0.25 * self.thickness:
+                ink[:, max(start - 1, 0) : end + 1] = False
+        return ink
+
+    @cached_property
+    def band(self) -> tuple[int, int]:
+        """The rows that the line's own characters fill. The rest may hold ruby or a neighbour."""
+        rows = self.ink.sum(axis=1)
+        filled = stretches(rows > 0.15 * np.percentile(rows, 80))
+        top, bottom = max(filled, key=lambda own: rows[slice(*own)].sum(), default=(0, 0))
+        return (top, bottom) if bottom - top > 0.35 * self.thickness else (0, self.thickness)
+
+    @property
+    def size(self) -> int:
+        """Of a character."""
+        return self.band[1] - self.band[0]
+
+    @cached_property
+    def runs(self) -> list[tuple[int, int]]:
+        """The stretches of the line that have ink, and more of it than a speck."""
+        amounts, least = self.ink[slice(*self.band)].sum(axis=0), 0.015 * self.size**2
+        runs = [run for run in stretches(amounts > 0) if amounts[slice(*run)].sum() > least]
+        return runs or [(0, self.length)]
+
+
+def stretches(flags: np.ndarray) -> list[tuple[int, int]]:
+    """The start and end of each run of true values."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def skew_of(strips: list[Strip]) -> float:
+    """The angle by which the page's lines stray from its edges."""
+    long = [strip.along for strip in strips if strip.length > 5 * strip.thickness]
+    angles = [(np.arctan2(y, x) + np.pi / 4) % (np.pi / 2) - np.pi / 4 for x, y in long]
+    return float(np.median(angles)) if angles else 0.0

@@ -1,0 +1,1 @@
+"""Builds errors.bin: what engines read in place of what was printed."""

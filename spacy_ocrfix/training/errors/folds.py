@@ -1,0 +1,84 @@
+"""The error model of all pages, and one for each fold that has not seen that fold's pages."""
+
+from __future__ import annotations
+
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ...correction.passage import Reader
+from ...correction.passage.guard import Guard
+from ...models.alphabet import Alphabet
+from ...models.language import LanguageModel
+from ...models.misreading import ErrorModel
+from ...text.characters import chinese_forms, fold, older_forms
+from ...text.constants import ENGINES
+from ..language.corpus import character_set
+from ..pairs import Pair
+from .alignment import align
+from .glyphs import draw, glyph_features, split_glyphs
+from .misreading import Tally, build_error_model
+
+FOLDS = 3
+_LIKENESS_EPOCHS = 25
+
+
+def fold_of(pair: Pair) -> int:
+    """Two engines' readings of one page fall in the same fold."""
+    return zlib.crc32(fold(pair.truth).encode()) % FOLDS
+
+
+def tally_pairs(
+    pairs: Iterable[Pair],
+    language: LanguageModel,
+    alphabet: Alphabet,
+    engines: Sequence[str],
+    errors: ErrorModel | None,
+) -> Tally:
+    """An engine that has no column of its own counts in all of them."""
+    tally = Tally()
+    for lattice, truth, _ in pairs:
+        reading = Reader(alphabet, language).read(lattice, Guard(lattice))
+        named = lattice.engine in engines
+        columns = [engines.index(lattice.engine or "")] if named else range(ENGINES)
+        passages = list(reading.passages)
+        answers = align(passages, reading.codes, truth, alphabet, errors)
+        for passage, answer in zip(passages, answers, strict=True):
+            tally.count(passage, answer, columns)
+    return tally
+
+
+def build_error_models(
+    language: LanguageModel,
+    pairs: Sequence[Pair],
+    confusions: Sequence[Pair],
+    fonts: Sequence[Path],
+    effort: float,
+) -> list[ErrorModel]:
+    """The model of all pages, and then one without each fold."""
+    printable = language.alphabet.characters
+    read = "".join(pair.lattice.candidate_text for pair in [*pairs, *confusions])
+    wanted = fold(
+        read + "".join([*chinese_forms(), *older_forms()]) + character_set("gb2312")[:4500]
+    )
+    characters = printable + "".join(sorted(set(wanted) - set(printable) - {"\ufffd"}))
+    alphabet = Alphabet(characters)
+    named = Counter(pair.lattice.engine for pair in pairs if pair.lattice.engine)
+    engines = [engine for engine, _ in named.most_common(ENGINES)]
+    drawings = [draw(characters, font) for font in fonts]
+    glyphs, splits = glyph_features(drawings), split_glyphs(printable, drawings[0])
+    epochs = max(round(_LIKENESS_EPOCHS * effort), 1)
+
+    def build(tally: Tally, epochs: int) -> ErrorModel:
+        costs = language.frequency_costs
+        return build_error_model(characters, engines, tally, glyphs, costs, splits, epochs)
+
+    # A rough model tells which character stood for which in runs of unequal length.
+    rough = build(tally_pairs(pairs, language, alphabet, engines, None), epochs // 4 + 1)
+    groups = [confusions, *([p for p in pairs if fold_of(p) == n] for n in range(FOLDS))]
+    tallies = [tally_pairs(group, language, alphabet, engines, rough) for group in groups]
+    return [
+        build(sum((tally for n, tally in enumerate(tallies) if n != left_out), Tally()), epochs)
+        for left_out in (None, *range(1, FOLDS + 1))
+    ]

@@ -1,0 +1,1 @@
+"""Builds networks.bin: the lessons, and the networks that learn from them."""
