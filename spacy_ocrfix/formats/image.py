@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..lattice import Lattice, Line
@@ -12,37 +12,62 @@ from ..layout.page import Page
 from ..pdf import pages as pdf
 from ..pdf import text as pdf_text
 from ..scan import engine
-from ..scan.pictures import MISSING, frames
+from ..scan.pictures import MISSING, frame_count, frames
 from ..text.errors import OcrfixError
 from .source import Source
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pdf")
 _SIGNATURES = re.compile(rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]")
 _STAMP = 150  # characters; a scan may bear so many as a header, a number or a watermark
+_UNREAD_INK = "unread_ink"
+
+Ocr = Callable[[Any], Lattice]
 
 
 def recognise(source: Source) -> bool:
     return bool(_SIGNATURES.match(source.content)) or pdf.recognise(source.content)
 
 
-def read(source: Source) -> Iterator[Lattice]:
+def page_count(source: Source) -> int:
+    """No page is drawn or decoded for this."""
+    count = pdf.page_count if pdf.recognise(source.content) else frame_count
+    return count(source.content)
+
+
+def lattice_of(picture: Any) -> Lattice:
+    """All OCR goes through here, and the result depends on nothing but the pixels."""
+    from ..scan.reading import has_unread_ink, read_picture
+
+    lines, turns = read_picture(picture)
+    characters = sum(bool(one.candidates[0][0].strip()) for line in lines for one in line.segments)
+    meta: dict[str, Any] = {"page_size": list(picture.size[:: -1 if turns % 2 else 1])}
+    if turns:
+        meta["turned"] = 90 * turns
+    if has_unread_ink(picture, characters):
+        meta[_UNREAD_INK] = True
+    return Lattice.from_lines(find_blocks_and_ruby(lines), engine="ppocr", meta=meta)
+
+
+def read(source: Source, pages: range | None = None, ocr: Ocr = lattice_of) -> Iterator[Lattice]:
+    """A lattice for each of `pages`, counted from 1, or for all. No page depends on another."""
     if not engine.is_installed() and not _has_own_text(source.content):
         layer = ", or correct a text layer with --from pdf-text" * pdf.recognise(source.content)
         raise OcrfixError(MISSING + layer)
     if pdf.recognise(source.content):
-        for number, sheet in enumerate(pdf.pages(source.content), 1):
-            yield _read_sheet(source, number, sheet)
+        for sheet in pdf.pages(source.content, pages):
+            yield _read_sheet(source, sheet, ocr)
     else:
-        for number, (_, picture) in enumerate(frames(source.content), 1):
-            yield _read_scan(source, number, picture, [])
+        first = pages.start if pages else 1
+        for number, (_, picture) in enumerate(frames(source.content, pages), first):
+            yield _read_scan(source, number, picture, [], ocr)
 
 
-def read_layers(source: Source) -> Iterator[Lattice]:
+def read_layers(source: Source, pages: range | None = None) -> Iterator[Lattice]:
     """`--from pdf-text`: whatever text the pages hold is taken for an engine's reading."""
     if not pdf.recognise(source.content):
         raise OcrfixError("this is not a PDF, so it has no text layer: leave out --from pdf-text")
-    for number, sheet in enumerate(pdf.pages(source.content), 1):
-        text = pdf_text.text_of(sheet)
+    for sheet in pdf.pages(source.content, pages):
+        number, text = sheet.number, pdf_text.text_of(sheet)
         if not (text.hidden or text.visible) and (sheet.is_drawn_on or text.unmapped):
             source.warn(f"page {number} has no text layer: leave out --from pdf-text to read it")
         yield _text_page(sheet, text, "layer")
@@ -68,8 +93,8 @@ def _text_page(sheet: pdf.PdfPage, text: pdf_text.PageText, read_as: str) -> Lat
     return page.lattice()
 
 
-def _read_sheet(source: Source, number: int, sheet: pdf.PdfPage) -> Lattice:
-    text = pdf_text.text_of(sheet)
+def _read_sheet(source: Source, sheet: pdf.PdfPage, ocr: Ocr) -> Lattice:
+    number, text = sheet.number, pdf_text.text_of(sheet)
     own = _text_page(sheet, text._replace(hidden=[]), "text")
     garbled = text.unmapped > len(own.text) / 4  # the text can be seen but not copied
     if text.unmapped and not garbled:
@@ -80,10 +105,10 @@ def _read_sheet(source: Source, number: int, sheet: pdf.PdfPage) -> Lattice:
         source.warn(f"page {number}: its picture was not read, since {MISSING}")
         return own
     if garbled:
-        return _read_scan(source, number, sheet.picture(), [], read_as="ocr")
+        return _read_scan(source, number, sheet.picture(), [], ocr, read_as="ocr")
     picture = sheet.picture(with_text=not text.visible)
     stamps = _scaled(own, picture.width / sheet.size[0]) if text.visible else []
-    read = _read_scan(source, number, picture, stamps, read_as="ocr")
+    read = _read_scan(source, number, picture, stamps, ocr, read_as="ocr")
     return own if stamps and len(read.layouts) == len(stamps) else read
 
 
@@ -105,18 +130,16 @@ def _scaled(lattice: Lattice, scale: float) -> list[Line]:
 
 
 def _read_scan(
-    source: Source, number: int, picture: Any, stamps: list[Line], **meta: Any
+    source: Source, number: int, picture: Any, stamps: list[Line], ocr: Ocr, **meta: Any
 ) -> Lattice:
     """`stamps` are lines of real text on the scan. They follow what was read."""
-    from ..scan.reading import has_unread_ink, read_picture
-
-    lines, turns = read_picture(picture)
-    characters = sum(bool(one.candidates[0][0].strip()) for line in lines for one in line.segments)
-    if not stamps and has_unread_ink(picture, characters):
+    read = ocr(picture)
+    meta |= read.meta
+    if meta.pop(_UNREAD_INK, False) and not stamps:
         source.warn(f"page {number} has ink on it, but next to no text was read")
-    meta["page_size"] = list(picture.size[:: -1 if turns % 2 else 1])
-    if turns:
-        meta["turned"] = 90 * turns
-    if stamps:
-        meta["visible_lines"] = len(stamps)
-    return Lattice.from_lines(find_blocks_and_ruby(lines + stamps), engine="ppocr", meta=meta)
+    if not stamps:
+        read.meta = meta
+        return read
+    meta["visible_lines"] = len(stamps)
+    lines = [*read.lines(), *stamps] if read.text else stamps
+    return Lattice.from_lines(find_blocks_and_ruby(lines), engine=read.engine, meta=meta)

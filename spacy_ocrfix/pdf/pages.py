@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import ctypes
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -23,13 +24,26 @@ def recognise(content: bytes) -> bool:
     return content[:1024].lstrip(b"\xef\xbb\xbf \t\r\n\0").startswith(b"%PDF-")
 
 
-def pages(content: bytes) -> Iterator[PdfPage]:
+def page_count(content: bytes) -> int:
+    with _opened(content) as document:
+        return len(document)
+
+
+def pages(content: bytes, numbers: Iterable[int] | None = None) -> Iterator[PdfPage]:
+    """Those with these numbers, counted from 1, or all."""
+    with _opened(content) as document:
+        document.init_forms()
+        for number in range(1, len(document) + 1) if numbers is None else numbers:
+            page = document[number - 1]
+            yield PdfPage(page, number)
+            page.close()
+
+
+@contextmanager
+def _opened(content: bytes) -> Iterator[Any]:
     try:
         with pdfium.PdfDocument(content) as document:
-            document.init_forms()
-            for page in document:
-                yield PdfPage(page)
-                page.close()
+            yield document
     except pdfium.PdfiumError as error:
         if "password" in str(error).lower():
             raise OcrfixError(
@@ -43,8 +57,8 @@ def address(handle: Any) -> int | None:
 
 
 class PdfPage:
-    def __init__(self, page: Any) -> None:
-        self.page = page
+    def __init__(self, page: Any, number: int) -> None:
+        self.page, self.number = page, number
         self.size: tuple[float, float] = page.get_size()  # in points, as it is shown
         self._frame, self._turns = page.get_bbox(), page.get_rotation() // 90
 

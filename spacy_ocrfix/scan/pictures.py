@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -16,22 +17,42 @@ MISSING = "reading scans needs the extra: pip install 'spacy_ocrfix[image]'"
 _NEW_SUBFILE_TYPE, _SUBFILE_TYPE = 254, 255  # TIFF's tags
 
 
-def frames(content: bytes) -> Iterator[tuple[int, Any]]:
-    """Each page's number among the file's frames, and the page, upright and on white."""
+def frame_count(content: bytes) -> int:
+    with _opened(content) as (_, places):
+        return len(places)
+
+
+def frames(content: bytes, numbers: Iterable[int] | None = None) -> Iterator[tuple[int, Any]]:
+    """Each page's place among the file's frames, and the page, upright and on white.
+
+    `numbers` count the pages from 1.
+    """
+    with _opened(content) as (file, places):
+        from PIL import ImageOps
+
+        for place in places if numbers is None else (places[n - 1] for n in numbers):
+            file.seek(place)
+            check_size(*file.size)
+            yield place, _on_white(ImageOps.exif_transpose(file))
+
+
+@contextmanager
+def _opened(content: bytes) -> Iterator[tuple[Any, list[int]]]:
+    """The file, and the places of those of its frames that are pages."""
     try:
-        from PIL import Image, ImageOps, ImageSequence
+        from PIL import Image, ImageSequence
     except ImportError:
         raise OcrfixError(MISSING) from None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            file = Image.open(io.BytesIO(content))
+            file: Any = Image.open(io.BytesIO(content))
         # The further pictures of a JPEG are previews, and those of a PNG an animation.
-        paged = file.format == "TIFF" and file.n_frames > 1  # type: ignore[attr-defined]
-        for number, frame in enumerate(ImageSequence.Iterator(file) if paged else [file]):
-            if not (paged and _is_thumbnail(frame)):
-                check_size(*frame.size)
-                yield number, _on_white(ImageOps.exif_transpose(frame))
+        if file.format == "TIFF" and file.n_frames > 1:
+            every = enumerate(ImageSequence.Iterator(file))
+            yield file, [place for place, frame in every if not _is_thumbnail(frame)]
+        else:
+            yield file, [0]
     except Image.DecompressionBombError:
         check_size(MAX_PIXELS, 2)
     except OcrfixError:

@@ -6,9 +6,10 @@ import numpy as np
 import pikepdf
 import pypdfium2
 import pytest
+from PIL import Image
 
 import spacy_ocrfix
-from spacy_ocrfix import OcrfixError
+from spacy_ocrfix import Lattice, OcrfixError
 from spacy_ocrfix.formats import image, read_source
 from spacy_ocrfix.formats.source import Source
 from spacy_ocrfix.output.review import identity_of
@@ -190,3 +191,12 @@ def test_the_ocrmypdf_plugin(printed, saved, extracted, write, tmp_path, vertica
     subprocess.run([*command, scan, "out.pdf"], cwd=tmp_path, check=True)
     assert extracted((tmp_path / "out.pdf").read_bytes()) == RIGHT
     assert (tmp_path / "out.txt").read_text("utf-8").split() == RIGHT
+
+
+@pytest.mark.parametrize("kind", ["TIFF", "PDF"])
+def test_any_page_can_be_read_alone(kind):
+    first, *others = (Image.new("L", (width, 50), 0) for width in (100, 200, 300))
+    first.save(file := io.BytesIO(), kind, save_all=True, append_images=others)
+    source = Source("a", file.getvalue())
+    read = image.read(source, range(2, 4), lambda picture: Lattice.from_text(str(picture.width)))
+    assert image.page_count(source) == 3 and [page.text for page in read] == ["200", "300"]
