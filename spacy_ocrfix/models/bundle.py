@@ -22,6 +22,7 @@ SHIPPED = Path(__file__).parents[1] / "data"
 FILES = ("language.bin", "cloze.bin", "errors.bin", "networks.bin")
 OPTIONAL_FILES = ("words.bin", "prewar.bin")
 _KIND, _VERSION = "networks", 3
+EDITION = 2
 _NAMES = ("doubt", "weights", "judge", "suspicion")
 Costs = dict[str, dict[str, float]]  # for each table, its weights by name
 
@@ -35,10 +36,13 @@ class Networks:
     sharpness: float  # the language model's weight
     costs: Costs = field(default_factory=first_costs)  # of addresses and terms
     needs_words: bool = False  # whether they were trained with a word model
+    # The candidates and grammar they were trained with. From 2: any kana, and the grammar's joins.
+    edition: int = 1
 
     @classmethod
     def blank(cls) -> Networks:
-        return cls(Network([], []), Network([], []), Network([], []), Network([], []), 1.0)
+        doubt, weights, judge, suspicion = (Network([], []) for _ in _NAMES)
+        return cls(doubt, weights, judge, suspicion, 1.0, edition=EDITION)
 
     @classmethod
     def load(cls, path: Path) -> Networks:
@@ -52,6 +56,7 @@ class Networks:
             sharpness=meta["sharpness"],
             costs=costs,
             needs_words=meta.get("needs_words", False),
+            edition=meta.get("edition", 1),
             **networks,
         )
 
@@ -66,6 +71,7 @@ class Networks:
             "names": names,
             "costs": self.costs,
             "needs_words": self.needs_words,
+            "edition": self.edition,
         }
         save_arrays(path, _KIND, _VERSION, arrays, meta)
 
