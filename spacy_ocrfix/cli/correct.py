@@ -15,6 +15,7 @@ import typer
 
 from ..formats import check_format
 from ..formats.documents.plain import check_unit
+from ..formats.source import RUBY
 from ..formats.walk import input_files
 from ..output import WRITERS, diff, searchable
 from ..runs import assembly
@@ -31,7 +32,9 @@ _ONLY_WITH = {
     "keep_encoding": ["same"],
     "address_columns": ["same"],
     "join_lines": ["text", "jsonl"],
-    "drop_ruby": ["text", "jsonl"],
+    "drop_ruby": ["text", "jsonl", "epub"],
+    "ruby": ["text", "jsonl", "epub"],
+    "book": ["text", "jsonl", "epub"],
 }
 
 
@@ -63,9 +66,7 @@ def correct(
     join_lines: Annotated[
         bool, typer.Option("--join-lines", help="Write each paragraph on one line.")
     ] = False,
-    drop_ruby: Annotated[
-        bool, typer.Option("--drop-ruby", help="Leave out the lines that are ruby (furigana).")
-    ] = False,
+    drop_ruby: Annotated[bool, typer.Option("--drop-ruby", help="Short for --ruby drop.")] = False,
     address_columns: Annotated[
         bool,
         typer.Option(
@@ -79,6 +80,15 @@ def correct(
     ] = False,
     jobs: Annotated[int, typer.Option("-j", "--jobs", min=1, help="Worker processes.")] = 1,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+    book: Annotated[
+        bool,
+        typer.Option(
+            "--book", help="Write running text: no heads or page numbers, and whole paragraphs."
+        ),
+    ] = False,
+    ruby: Annotated[
+        str | None, typer.Option(help="Where ruby (furigana) goes: keep, drop or aozora.")
+    ] = None,
 ) -> None:
     """Correct OCR files, and print the documents in order or write them to a folder."""
     asked = {
@@ -88,19 +98,20 @@ def correct(
         "each": each,
         "keep_encoding": keep_encoding,
         "join_lines": join_lines,
-        "drop_ruby": drop_ruby,
+        "ruby": ruby or ("drop" if drop_ruby else None),
+        "book": book,
         "address_columns": address_columns,
     }
-    _check(to, asked)
+    _check(to, {**asked, "ruby": ruby, "drop_ruby": drop_ruby})
     if output and any(path.is_dir() and path.resolve() == output.resolve() for path in paths):
         raise OcrfixError(f"{output} is an input: choose another folder with -o")
     inputs = list(input_files(paths, output, to == "pdf" or format in ("image", "pdf-text")))
     files = [file for file, _ in inputs]
     names, clashes = output_names(inputs, output, WRITERS[to].suffix) if output else ([], {})
-    if not output and to in ("same", "pdf") and len(files) > 1:
+    if not output and to in ("same", "pdf", "epub") and len(files) > 1:
         raise OcrfixError(f"--to {to} gives a file for each input: name a folder with -o")
     workbook = to == "same" and any(file.suffix.lower() == ".xlsx" for file in files)
-    if not output and (to in ("docbin", "pdf") or workbook) and sys.stdout.isatty():
+    if not output and (to in ("docbin", "pdf", "epub") or workbook) and sys.stdout.isatty():
         raise OcrfixError(f"--to {to} is binary: redirect it, or name a folder with -o")
     jobs = max(min(jobs, _useful_workers(files)), 1)
     decided = Decisions.of_file(decisions) if decisions else None
@@ -140,6 +151,13 @@ def _check(to: str, asked: Mapping[str, Any]) -> None:
         raise OcrfixError(f"--to {to}: choose from {', '.join(WRITERS)}")
     check_format(asked["format"])
     check_unit(asked["each"])
+    if asked["ruby"] not in (None, *RUBY):
+        raise OcrfixError(f"--ruby {asked['ruby']}: choose from {', '.join(RUBY)}")
+    if asked["drop_ruby"] and asked["ruby"] not in (None, "drop"):
+        raise OcrfixError(f"--drop-ruby cannot go with --ruby {asked['ruby']}")
+    if asked["each"] == "line" and (asked["book"] or to == "epub"):
+        flag = "--book" if asked["book"] else "--to epub"
+        raise OcrfixError(f"{flag} joins lines, so it cannot go with --each line")
     if to == "pdf":
         searchable.check_installed()
         if asked["each"] == "line":

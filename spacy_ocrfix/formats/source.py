@@ -22,6 +22,7 @@ from .faults import cause_of
 MAX_FILE_BYTES = 2**30  # unpacked; in a file of records, for each
 MAX_LINE_CHARACTERS = 4_000_000
 MAX_NESTING = 256  # libxml2's own limit, to which JSON is held too
+RUBY = ("keep", "drop", "aozora")
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _ROOT = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\[]|\[.*?\])*>)", re.S | re.I)
@@ -68,8 +69,9 @@ class Source:
     column: str | Sequence[str] | None = None
     keep_encoding: bool = False  # when text or CSV is written back
     each: str = "file"  # what one document of plain text is
-    join_lines: bool = False  # this and the next two are for the writers
-    drop_ruby: bool = False
+    join_lines: bool = False  # this and the next three are for the writers
+    ruby: str | None = None  # one of `RUBY`, or None if the user did not say
+    book: bool = False
     address_columns: bool = False
     warnings: list[str] = field(default_factory=list)
     batch: Batch | None = None
@@ -89,6 +91,10 @@ class Source:
     @property
     def columns(self) -> list[str]:
         return [self.column] if isinstance(self.column, str) else list(self.column or ())
+
+    @property
+    def drop_ruby(self) -> bool:
+        return self.ruby == "drop"
 
     @property
     def suffix(self) -> str:

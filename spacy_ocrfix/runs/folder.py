@@ -57,7 +57,7 @@ def stamp_of(file: Path, options: Mapping[str, Any], fingerprint: str) -> str:
     """What cannot be read twice, as a pipe, gets a stamp that nothing else has."""
     source = Source(name_of(file), b"", **options)
     reading = fingerprint, source.name, source.format, source.encoding, source.columns
-    shape = source.each, source.join_lines, source.drop_ruby, source.address_columns
+    shape = source.each, source.join_lines, source.ruby, source.book, source.address_columns
     digest = hashlib.sha256(repr((*reading, source.keep_encoding, *shape)).encode())
     with suppress(OSError):  # reading it will name the cause
         if str(file) != "-" and file.is_file():
