@@ -136,7 +136,7 @@ def correct(
         options.say(
             f"{len(files):,} files: {run.up_to_date:,} up to date, {run.failed:,} skipped as bad"
         )
-    for line in run.summary.lines() if output else run.summary.pdf_lines():
+    for line in run.summary.lines() if output else run.summary.notes():
         options.say(line)
     failed = bool(run.failed or run.summary.bad_records)
     if decided and not failed and (unused := decided.unused(run.summary.decided)):

@@ -6,7 +6,8 @@ import io
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
+from ..lattice import Lattice
 from ..text.decoding import decode
 from ..text.errors import OcrfixError
 from .compression import Input, open_input, unpacked_name
@@ -75,6 +77,8 @@ class Source:
     address_columns: bool = False
     warnings: list[str] = field(default_factory=list)
     batch: Batch | None = None
+    counts: Counter[str] = field(default_factory=Counter)  # of what a writer left out, by kind
+    reader: Callable[[Source], Iterable[Lattice]] | None = None  # in place of its format's own
 
     @classmethod
     def of_file(cls, path: Path, *options: Any, **named: Any) -> Source:

@@ -93,6 +93,8 @@ class Job:
         nlp, summary = self._pipeline(), Summary()
         components = [one for _, one in nlp.pipeline if isinstance(one, Component)]
 
+        source.counts = summary.left_out
+
         def docs() -> Iterator[Doc]:
             lattices = lattices_of(source) if source.batch else read_source(source)
             for doc in nlp.pipe(make_doc(nlp, lattice) for lattice in lattices):

@@ -32,6 +32,7 @@ class Summary:
     errors: list[str] = field(default_factory=list)  # of the first bad records
     bad_records: int = 0
     decided: int = 0  # documents to which a reader's decisions were applied
+    left_out: Counter[str] = field(default_factory=Counter)  # by kind, such as "page numbers"
 
     def count(self, doc: Doc) -> None:
         lattice, edits, suspicion = doc._.ocr_lattice, doc._.ocr_edits, suspicion_array(doc)
@@ -54,6 +55,7 @@ class Summary:
         self.edits += other.edits
         self.decided += other.decided
         self.pdf_pages.update(other.pdf_pages)
+        self.left_out.update(other.left_out)
         self.bad_records += other.bad_records
         self.errors += other.errors[: _MOST_ERRORS - len(self.errors)]
         self.confusions.update(other.confusions)
@@ -71,18 +73,22 @@ class Summary:
             Counter(summary.confusions),
             [(a, b) for a, b in summary.worst],
         )
-        summary.pdf_pages = Counter(summary.pdf_pages)
+        summary.pdf_pages, summary.left_out = Counter(summary.pdf_pages), Counter(summary.left_out)
         return summary
 
-    def pdf_lines(self) -> list[str]:
-        counts = [f"{n:,} {_READ_AS[how]}" for how, n in sorted(self.pdf_pages.items())]
-        return [f"PDF pages: {', '.join(counts)}"] if counts else []
+    def notes(self) -> list[str]:
+        """What is told even of a run that prints its output."""
+        counts = {
+            "PDF pages": [f"{n:,} {_READ_AS[how]}" for how, n in sorted(self.pdf_pages.items())],
+            "Left out": [f"{n:,} {kind}" for kind, n in sorted(self.left_out.items()) if n],
+        }
+        return [f"{title}: {', '.join(own)}" for title, own in counts.items() if own]
 
     def lines(self) -> list[str]:
         lines = [
             f"{self.documents:,} documents, {self.characters:,} characters, {self.edits:,} edits"
         ]
-        lines += self.pdf_lines()
+        lines += self.notes()
         if self.bad_records:
             lines.append(f"Bad records: {self.bad_records:,}")
         if self.warned:
