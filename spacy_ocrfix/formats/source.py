@@ -60,6 +60,15 @@ class Batch(NamedTuple):
     is_whole_file: bool
 
 
+class Partner(NamedTuple):
+    """Another reading of a source's pages or records, or an opinion on them."""
+
+    name: str
+    parts: Sequence[Source]  # files, or batches of one
+    is_opinion: bool
+    in_step: bool  # its records pair by number, and only those near the source's are here
+
+
 @dataclass
 class Source:
     """What a reader is given: a file, or a batch of its records."""
@@ -79,6 +88,8 @@ class Source:
     batch: Batch | None = None
     counts: Counter[str] = field(default_factory=Counter)  # of what a writer left out, by kind
     reader: Callable[[Source], Iterable[Lattice]] | None = None  # in place of its format's own
+    leaves: Sequence[Source] = ()  # the files of a book that has one for each page
+    partners: Sequence[Partner] = ()
 
     @classmethod
     def of_file(cls, path: Path, *options: Any, **named: Any) -> Source:
