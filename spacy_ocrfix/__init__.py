@@ -13,6 +13,7 @@ except ImportError as error:
 
 from .formats import register_reader
 from .lattice import Lattice, Layout, Line, Segment
+from .lattice.merging import merge
 from .pipeline import load, make_doc, read
 from .text.edits import Edit
 from .text.errors import OcrfixError
@@ -27,6 +28,7 @@ __all__ = [
     "Segment",
     "load",
     "make_doc",
+    "merge",
     "read",
     "register_reader",
 ]

@@ -9,6 +9,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from ..annotations import opinion  # noqa: F401  (it registers its extension)
 from ..annotations.deferred import Deferred, set_spans
 from ..annotations.extensions import CORRECTOR, lattice_of, store
 from ..correction.decision import Decision, decide, other_readings

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..lattice import Lattice
+from ..lattice.cutting import others_within
 from ..layout.page import Page
 from ..text.errors import MALFORMED, OcrfixError
 from . import image
@@ -168,9 +169,13 @@ def read_source(source: Source) -> Iterator[Lattice]:
 
 
 def _each_line(page: Lattice) -> Iterator[Lattice]:
+    start = 0
     for number, line in enumerate(page.lines(), 1):
         meta = page.meta | {"id": f"{page.meta['id']}:{number}"}
-        yield Lattice.from_lines([line], engine=page.engine, meta=meta)
+        own = Lattice.from_lines([line], engine=page.engine, meta=meta)
+        own.others = tuple(others_within(page, start, start + len(own.text)))
+        start += len(own.text) + 1
+        yield own
 
 
 def read_lattices(

@@ -280,7 +280,7 @@ def record(*segments):
         (record({"candidates": ["a"] * 1001}), "from 1 to 1,000"),
         (record({"candidates": []}), "0 candidates"),
         ('{"text": "a\\ud800"}', "character 2 is a lone surrogate"),
-        ('{"text": "a", "ocrfix_version": 2}', "ocrfix_version 1 only"),
+        ('{"text": "a", "ocrfix_version": 3}', "ocrfix_version 1 and 2 only"),
         ('{"text": "a", "x": ' + "[" * 300 + "]" * 300 + "}", "nested more than 256"),
         ("<alto>" + "<a>" * 300 + "</a>" * 300 + "</alto>", "nested more than 256"),
         ('<!DOCTYPE alto [<!ENTITY e "x">]><alto>&e;</alto>', "declares entities"),

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ...lattice import UNKNOWN, Lattice, Layout, Line, Segment, code_points
+from ...lattice import UNKNOWN, Lattice, Layout, Line, Other, Segment, code_points
 from ...layout.geometry import find_blocks_and_ruby, is_tall
 from ...layout.page import MAX_CANDIDATES
 from ...text.characters import compose_voicing
-from ...text.errors import MALFORMED, OcrfixError
+from ...text.errors import MALFORMED, OcrfixError, naming
 from ..faults import cause_of
 from ..source import Source, check_nesting
 from ..values import box_of, score
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a record with no other readings is written as version 1
+_OF_MERGED = ("ocrfix_version", "ocrfix_others")
 
 
 def recognise(source: Source) -> bool:
@@ -36,10 +37,33 @@ def read(source: Source) -> Iterator[Lattice]:
 
 
 def _lattice(record: Any) -> Lattice:
+
+    if not isinstance(record, dict) or record.get("ocrfix_version") != FORMAT_VERSION:
+        return _reading(record)
+    lattice = _reading({key: record[key] for key in record if key not in _OF_MERGED})
+    for number, fields in enumerate(
+        _typed(record.get("ocrfix_others", []), list, '"ocrfix_others"'), 1
+    ):
+        with naming(f"other reading {number}"):
+            lattice.others += (_other(_typed(fields, dict, "it")).checked(lattice.text),)
+    return lattice
+
+
+def _other(fields: dict[str, Any]) -> Other:
+    links = _typed(fields.get("links"), list, '"links"')
+    for link in links:
+        whole = isinstance(link, list) and all(type(at) is int and 0 <= at < 2**31 for at in link)
+        if not whole or len(link) != 4:
+            raise OcrfixError("a link is four offsets")
+    rows = np.array(links, np.int32).reshape(-1, 4)
+    return Other(_reading(fields.get("reading")), rows, bool(fields.get("opinion")))
+
+
+def _reading(record: Any) -> Lattice:
     if not isinstance(record, dict) or not {"lines", "text"} & record.keys():
         raise OcrfixError('a record is an object with "lines" or "text"')
-    if record.get("ocrfix_version", FORMAT_VERSION) != FORMAT_VERSION:
-        raise OcrfixError(f"this release reads ocrfix_version {FORMAT_VERSION} only")
+    if record.get("ocrfix_version", 1) != 1:
+        raise OcrfixError(f"this release reads ocrfix_version 1 and {FORMAT_VERSION} only")
     meta = {key: record[key] for key in record if key not in ("lines", "text")}
     check_nesting(meta)
     code_points(json.dumps(meta, ensure_ascii=False))
@@ -99,7 +123,16 @@ def _typed(value: Any, kind: type, name: str) -> Any:
 
 def to_record(lattice: Lattice) -> dict[str, Any]:
     """The record that reads back as this lattice."""
-    record = {"ocrfix_version": FORMAT_VERSION, **lattice.meta}
+    others = [
+        {"reading": to_record(one.lattice), "links": one.links.tolist(), "opinion": one.is_opinion}
+        for one in lattice.others
+    ]
+    merged = {"ocrfix_version": FORMAT_VERSION, "ocrfix_others": others} if others else {}
+    return _reading_record(lattice) | merged
+
+
+def _reading_record(lattice: Lattice) -> dict[str, Any]:
+    record = {"ocrfix_version": 1, **lattice.meta}
     if lattice.engine:
         record["engine"] = lattice.engine
     known = (lattice.probabilities, lattice.word_confidences, lattice.boxes)
