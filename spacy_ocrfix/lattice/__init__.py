@@ -2,13 +2,14 @@
 
 from .columns import code_points, is_bare
 from .lattice import FORMAT_VERSION, PROPOSAL, Lattice, Proposal
-from .lines import UNKNOWN, Box, Layout, Line, Segment
+from .lines import UNKNOWN, Aside, Box, Layout, Line, Segment
 from .others import Other, Said, disagreements, others_at
 
 __all__ = [
     "FORMAT_VERSION",
     "PROPOSAL",
     "UNKNOWN",
+    "Aside",
     "Box",
     "Lattice",
     "Layout",
@@ -24,5 +25,5 @@ __all__ = [
 ]
 
 # Pickles name a class by its module, which must not depend on the file that holds it.
-for _pickled in (Lattice, Layout, Line, Other, Proposal, Segment):
+for _pickled in (Aside, Lattice, Layout, Line, Other, Proposal, Segment):
     _pickled.__module__ = __name__

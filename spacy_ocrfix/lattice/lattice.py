@@ -21,7 +21,7 @@ from .columns import (
     is_bare,
 )
 from .ctc import candidates_from_ctc
-from .lines import UNKNOWN, Layout, Line, Segment, best_path
+from .lines import UNKNOWN, Aside, Layout, Line, Segment, best_path
 from .others import Other
 
 FORMAT_VERSION = 2  # a lattice with no other readings is stored as version 1
@@ -66,8 +66,12 @@ class Lattice:
     engine: str | None = None
     meta: dict[str, Any] = field(default_factory=dict)  # id, source and the record's other keys
     proposal_rows: np.ndarray | None = None  # of type PROPOSAL, in order; None until widened
-    other_pages: str = ""  # from the same file, to show its style and words; not stored
     others: tuple[Other, ...] = ()  # what `merge` aligned to it
+    # The rest is not stored.
+    other_pages: str = ""  # text from the same file, which shows its style and words
+    asides: Sequence[Aside] | None = None  # in order; None until they are sought
+    before: str = ""  # the end of the page before, if its paragraph goes on here
+    after: str = ""  # and likewise the opening of the next
 
     @classmethod
     def from_text(

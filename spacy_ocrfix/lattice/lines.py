@@ -41,6 +41,14 @@ class Line(NamedTuple):
     layout: Layout = Layout()
 
 
+class Aside(NamedTuple):
+    """A stretch of the text that is no part of the sentence around it."""
+
+    start: int
+    end: int
+    kind: str  # "running_head", "page_number" or "ruby"
+
+
 def best_path(segments: Sequence[Segment]) -> tuple[list[int], Sequence[int]]:
     """Each segment's start, and the segments that cover the line most probably."""
     starts, end, in_a_row = [], 0, True

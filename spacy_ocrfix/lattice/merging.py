@@ -19,7 +19,7 @@ from .linking import links_of
 from .others import Other
 
 _LEAST_SHARED = 0.3  # of the shorter reading
-_FEW = 8  # characters, of which two readings may share none
+_FEW = 8  # characters; two readings of twice as many may share none
 _MOST_OF_A_PAGE = 0.7
 _SOUGHT_BY_LINE = 2000  # characters, among which a page with no long match may still be found
 
@@ -38,6 +38,10 @@ class Book:
         feeds = [feed.end() for feed in re.finditer("\f", self._text)]
         self._page_starts = np.union1d(self._starts, feeds).astype(int)
         self._ink = Ink(self._text)
+
+    def __len__(self) -> int:
+        """In characters, without white space."""
+        return len(self._ink)
 
     def beside(self, first: Lattice, ink: Ink) -> list[Other]:
         """Its part that reads `first`, and any readings that were merged into that part."""
@@ -110,7 +114,7 @@ def merge(first: Lattice, *others: Lattice | Book) -> Lattice:
     ink, held = Ink(first.text), list(first.others)
     for reading in others if len(ink) else ():
         book = reading if isinstance(reading, Book) else Book([reading])
-        for other in book.beside(first, ink):
+        for other in book.beside(first, ink) if book else ():
             held = [one for one in held if not (one.is_opinion and other.is_opinion)] + [other]
     return _with_others(first, held)
 
@@ -139,7 +143,7 @@ def _aligned(first: Lattice, ink: Ink, own: Lattice, is_opinion: bool, edges: bo
 def _is_related(alignment: Alignment) -> bool:
     """Any two pages share single characters, so only those count that have a like neighbour."""
     sizes, same = (len(alignment.one), len(alignment.other)), alignment.is_same()
-    if not min(sizes) or max(sizes) <= _FEW:
+    if not min(sizes) or max(sizes) <= 2 * _FEW:
         return True
     in_a_row = same[1:] & same[:-1] & (np.diff(alignment.partners) == 1)
     shared = np.count_nonzero(np.r_[in_a_row, False] | np.r_[False, in_a_row])
