@@ -13,6 +13,7 @@ from rapidfuzz.distance import Levenshtein
 from ..text.characters import JAPANESE
 from ..text.edits import UNWRITABLE, Edit, slots_of
 from ..text.errors import OcrfixError, naming
+from ..text.patterns import SEPARATOR_LINE, compile_pattern
 
 _HEADERS = (["wrong", "right"], ["誤", "正"], ["誤り", "正しい"])
 _PATTERN = re.compile("/(.+)/", re.S)
@@ -111,10 +112,7 @@ def _edits(wrong: str, right: str, offsets: Sequence[int], start: int) -> list[E
 
 
 def _compiled(source: str, right: str) -> re.Pattern[str]:
-    try:
-        pattern = re.compile(source, re.M)
-    except (re.error, OverflowError, RecursionError) as error:
-        raise OcrfixError(f"/{source}/ is no regular expression ({error})") from None
+    pattern = compile_pattern(source, f"/{source}/", re.M)
     try:
         pattern.sub(right, "")
     except (re.error, IndexError) as error:
@@ -126,7 +124,7 @@ def _compiled(source: str, right: str) -> re.Pattern[str]:
 
 def _rows(table: str) -> list[tuple[int, list[str]]]:
     """Each with its line's number. A header, and any title above it, are left out."""
-    declared = re.match(r"sep=(.)\n", table)
+    declared = SEPARATOR_LINE.match(table)
     lines = [line for line in table.split("\n") if line.strip()][:20]
     usual = max(",\t;", key=lambda one: sum(one in line for line in lines))
     reader = csv.reader(

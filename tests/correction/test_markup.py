@@ -40,6 +40,25 @@ from spacy_ocrfix.correction.passage.markup import Markup
         ("序章・・・・・・2", [("・・・・・・", "rule")]),
         ("+--+--+\n|甲|乙|", [("+--+--+", "table"), *[("|", "table")] * 3]),
         ("ケ|キとコ|ラ", []),
+        ("---\n# 覚え\nslug: 間題\n---\n本文", [("---\n# 覚え\nslug: 間題\n---", "code")]),
+        ('+++\ntitle = "間題"\n+++\n本文', [('+++\ntitle = "間題"\n+++', "code")]),
+        (
+            '[絵](<甲 (2).png> "笑 :) 間\n題")だ',
+            [("[", "link"), ('](<甲 (2).png> "笑 :) 間\n題")', "link")],
+        ),
+        ('<img alt="甲 > 間題">だ', [('<img alt="甲 > 間題">', "html")]),
+        ("[[間題]]を見る", [("[[間題]]", "link")]),
+        (
+            "WEBVTT\n\n場面\n00:01.000\t-->\t00:02.000 region:左\nNOTE 声",
+            [("WEBVTT", "subtitle"), ("場面\n00:01.000\t-->\t00:02.000 region:左", "subtitle")],
+        ),
+        (
+            "青い｜山脈《やまなみ》と霧《きり》",
+            [("｜", "ruby"), ("《やまなみ》", "ruby"), ("《きり》", "ruby")],
+        ),
+        ("第三条《期間の計算》と《あらすじ》", []),
+        ("※［＃「口＋世」、U+546D］と言う", [("※［＃「口＋世」、U+546D］", "note")]),
+        ("［＃「※［＃「口＋世」］」は太字］", [("［＃「※［＃「口＋世」］」は太字］", "note")]),
         ("しかし`それは`また`別だ", []),
     ],
 )
@@ -52,6 +71,9 @@ def test_what_is_protected(text, spans):
     [
         "この**間題**を検討する。",
         "この間<b>題</b>を検討する。",
+        "この｜間題《もんだい》を検討する。",
+        "この間［＃割り注］題を検討する。",
+        "[^注]: この間題を検討する。",
         "[この間題を検討する](https://example.org/間題)",
         "| 議題 | 担当 |\n|---|---|\n| この間題を検討する | 総務 |\n",
         "1\n00:00:01,000 --> 00:00:02,000\nこの間題を検討する\n",
@@ -59,6 +81,46 @@ def test_what_is_protected(text, spans):
 )
 def test_the_prose_inside_is_mended(nlp, text):
     assert nlp(text)._.ocr_corrected == text.replace("間", "問", 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "この問題［＃「問題」は底本では「間題」］を検討する。",
+        "この間題《もんだい》［＃「間題」はママ］を検討する。",
+        "いよ／＼春が来て、しみ／″＼と思ふ。",
+        "あれから十年ーー夏",
+        "「やめてーー」と叫んだ。ロンドンーーそれは霧の都だ。",
+        "第I部　総論",
+        "第 I 期の工事と、Ｉ型の糖尿病",
+        "第I条と第II条を読む。",
+        "[詳細][この間題を検討する]\n\n[この間題を検討する]: この間題を検討する\n",
+        "[上](#1-この間題を検討する)\n\n## 1. この間題を検討する\n",
+    ],
+)
+def test_notation_and_what_it_refers_to_stay(nlp, text):
+    assert nlp(text)._.ocr_corrected == text
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ("第II相とIV型、クラスIIの", ["II", "IV", "II"]),
+        ("段階I、段階II", ["I", "II"]),
+        ("第I章\n第2章", []),
+        ("第I0章、第I条、4月I日、II個、¥II,000、サIビス、API型", []),
+        ("ユーザーー覧、コーーヒー、第ーー章、平成ーー年", []),
+    ],
+)
+def test_roman_numerals_and_dashes_are_told_from_misreadings(text, kept):
+    assert [text[one.start : one.end] for one in Guard(Lattice.from_text(text)).spans] == kept
+
+
+def test_a_users_rule_may_respell_a_dash_or_a_numeral():
+    guard = Guard(Lattice.from_text("第I章ーー春"))
+    edits = Edit(1, 2, "I", "1", 1), Edit(3, 5, "ーー", "――", 1)
+    assert all(map(guard.keeps_markup, edits))
+    assert not guard.permitted(edits)
 
 
 def test_a_cell_does_not_run_on_into_the_next(nlp):
@@ -75,6 +137,8 @@ def test_a_bar_for_a_long_vowel_is_mended_in_a_table(nlp):
     [
         ("**大切**です", 4, 4, "、"),
         ("**大切な**話", 4, 5, "。"),
+        ("強い力《ちから》だ", 2, 3, "カ"),
+        ("強い力《ちから》だ", 3, 3, "、"),
         ("# 題\n\nー 項目", 5, 6, "-"),
         ("# 題\n\nl. 項目", 5, 6, "1"),
         ("# 題\n\n甲ー乙", 6, 7, "|"),

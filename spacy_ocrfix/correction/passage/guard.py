@@ -9,20 +9,55 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ...lattice import Lattice
+from ...models.dictionary import known_words
 from ...text.characters import KANA, KANJI, STAND_INS
 from ...text.edits import Edit
-from .markup import STARTS_BLOCK, Markup, Protected
-from .numbers import keeps_numbers
+from .markup import STARTS_BLOCK, THROUGH, Markup, Protected
+from .numbers import keeps_numbers, roman_numerals
 
 _LETTERS = re.compile(f"[{KANA}{KANJI}⺀-⿕|]+")
 _SYNTAX = re.compile(r"[|*_`\[\]<>$\\#~&!+=:{}^-]")
 # Whether these are markup depends on the characters right beside them.
 _TOUCHY = {"emphasis", "link", "url", "path", "email", "math", "html"}
+_BASE = re.compile(f"[{KANJI}々]")  # of ruby
+# In 第ーー章, 二〇ーー年 and 平成ーー年, it is a misread number.
+_DASH = re.compile(r"(?<![ーｰ第\d〇])[ーｰ]{2}(?![ーｰ\d〇])")
+_IN_A_DATE = re.compile(
+    r"[年月和成治正二三四五六七八九十] ?.. ?[年月日時]|.. ?月[\d一二三四五六七八九十ー]"
+)
 
 
 def _matches(text: str, patterns: Iterable[str], kind: str) -> Iterator[Protected]:
     found = (one for pattern in patterns for one in re.finditer(pattern, text))
     return (Protected(*one.span(), kind, "") for one in found if one[0])
+
+
+def _dashes(text: str) -> Iterator[Protected]:
+    """Typed as two long vowel marks, unless the first belongs to a word, as in ユーザーー覧."""
+    for dash in _DASH.finditer(text) if "ーー" in text or "ｰｰ" in text else ():
+        at = dash.start()
+        left = re.split("[^ァ-ヶー]", text[max(at - 12, 0) : at])[-1]
+        words = known_words(left + text[at + 1 : at + 8].partition("\n")[0]) if left else ()
+        in_word = any(start < len(left) < end for start, end, _ in words)
+        if not in_word and not any(_IN_A_DATE.match(text, n) for n in (max(at - 1, 0), at)):
+            yield from (Protected(n, n + 1, "dash", "―") for n in (at, at + 1))
+
+
+def _touches(mask: np.ndarray, edit: Edit) -> bool:
+    start, end = edit[:2]
+    return bool(mask[start:end].any() or (start == end and mask[max(start - 1, 0) : end + 1].all()))
+
+
+def _keeps_base(before: str, after: str) -> bool:
+    """Ruby belongs to the kanji before it, so their last must stay a kanji."""
+    return bool(_BASE.match(after[-1:]) or (before and after and not _BASE.match(before[-1])))
+
+
+def _mask(text: str, spans: Iterable[Protected]) -> np.ndarray:
+    mask = np.zeros(len(text), bool)
+    for span in spans:
+        mask[span.start : span.end] = True
+    return mask
 
 
 class Guard:
@@ -31,13 +66,21 @@ class Guard:
         self.text = text = lattice.text
         markup = Markup(text, lattice.meta.get("markup") == "markdown")
         self.markup, self._marked = markup.spans, markup.marked
-        self.spans: list[Protected] = [*markup.spans, *_matches(text, patterns, "custom")]
+        self.spans: list[Protected] = [*markup.spans, *markup.named]
+        self.spans += _matches(text, patterns, "custom")
         if lattice.meta.get("read_as") == "text":  # a born-digital page, which no engine misread
             self.spans += _matches(text, [f"[^{STAND_INS}]+"], "digital")
+        self._fixed = self.protected = _mask(text, self.spans)
+        self._any_fixed = bool(self.spans)
+        # These are ways of writing, which the user's own rules may still change.
+        dashes = [one for one in _dashes(text) if not self._fixed[one.start]]
+        numerals = (Protected(*span, "numeral", THROUGH) for span in roman_numerals(text))
+        self._spellings = [*dashes, *(one for one in numerals if not self._fixed[one.start])]
+        if self._spellings:
+            self.markup = sorted([*self.markup, *dashes])
+            self.spans += self._spellings
+            self.protected = self._fixed | _mask(text, self._spellings)
         self.spans.sort()
-        self.protected = np.zeros(len(text), bool)
-        for span in self.spans:
-            self.protected[span.start : span.end] = True
         self._touchy = sorted(at for one in self.spans if one.kind in _TOUCHY for at in one[:2])
         self._permitted: set[Edit] = set()  # most are asked about twice
 
@@ -46,18 +89,22 @@ class Guard:
 
     def permits(self, edit: Edit) -> bool:
         unknown = edit not in self._permitted
-        if unknown and self.keeps_markup(edit) and keeps_numbers(self.text, edit):
+        if unknown and self.spares(edit) and keeps_numbers(self.text, edit):
             self._permitted.add(edit)
         return edit in self._permitted
 
+    def spares(self, edit: Edit) -> bool:
+        """Whether it leaves every protected span as it is."""
+        touches = self._spellings and _touches(self.protected, edit)
+        return not touches and self.keeps_markup(edit)
+
     def keeps_markup(self, edit: Edit) -> bool:
-        if not self.spans and not self._marked:
+        if not self._any_fixed and not self._marked:
             return True
         start, end, before, after, _ = edit
-        if self.protected[start:end].any() or (self._marked and _SYNTAX.search(after)):
+        if _touches(self._fixed, edit) or (self._marked and _SYNTAX.search(after)):
             return False
-        beside = self.protected[max(start - 1, 0) : end + 1]
-        if start == end and beside.all():
+        if self.text.startswith("《", end) and self._fixed[end] and not _keeps_base(before, after):
             return False
         edge = bisect_left(self._touchy, start)
         if edge < len(self._touchy) and self._touchy[edge] <= end:
@@ -74,7 +121,7 @@ class Guard:
         new = old[: start - first] + after + old[end - first :]
         if (
             start == end
-            and self.protected[start : start + 1].any()
+            and self._fixed[start : start + 1].any()
             and not old[: start - first].strip()
         ):
             return True

@@ -1,4 +1,4 @@
-"""Finds what is not prose: Markdown, LaTeX, HTML, addresses of files and sites, and subtitles."""
+"""Finds what is not prose: Markdown, LaTeX, HTML, Aozora notation, paths, URLs and subtitles."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ import re
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
+from ...text import aozora
 from ...text.characters import JAPANESE
 
 # How the prose around a span is read: straight on, as two paragraphs, or with a name in between.
@@ -29,6 +31,24 @@ _INLINE_TAGS = "a|b|c|i|s|u|em|strong|span|font|mark|small|big|ins|del|ruby|rb|l
 _EXTENSIONS = "txt|md|csv|tsv|json|xml|html?|pdf|docx?|xlsx?|pptx?|png|jpe?g|gif|svg|zip|py|js|exe"
 _TEXT_COMMANDS = "(?:sub)*section|chapter|paragraph|title|caption|footnote|emph|text(?:bf|it|gt)"
 _BLOCK_MARK = r"(?:>|(?:[-*+]|\d{1,9}[.)])[ \t]+(?:\[[ xX]\][ \t])?)"
+_FRONT_MATTER = (
+    r"\A---[ \t]*\n(?:[ \t]*(?:#.*)?\n)*[\"']?[\w-][^\n:]*:.*\n(?:.*\n)*?(?:---|\.\.\.)[ \t]*$"
+    r"|\A\+\+\+[ \t]*\n(?:.*\n)*?\+\+\+[ \t]*$"
+    r'|\A\{[ \t]*\n\s*".*\n(?:.*\n)*?\}[ \t]*$'
+)
+_TITLE = "|".join(
+    rf"{opens}(?:\\.|(?![{closes}\\]){_UNTIL_BLANK_LINE}){{0,1000}}[{closes}]"
+    for opens, closes in ('""', "''", (r"\(", ")"))
+)
+_DESTINATION = (
+    rf"\]\(\s*(?:<[^<>\n]*>|(?:\\.|[^\s()\\]|\([^\s()]*\))+)(?:\s+(?:{_TITLE}))?\s*\)"
+    r"|\]\((?:[^()\n]|\([^()\n]*\))*\)"
+)
+# A quoted value may hold >. A tag that is not so well formed ends at the first.
+_ATTRIBUTES = (
+    r"""(?:(?:\s+[\w:@.-]+(?:\s*=\s*(?:"[^"]{0,2000}"|'[^']{0,2000}'|[^\s"'<>]+))?)+\s*/?>"""
+    r"|(?:\s[^<>]*)?/?>)"
+)
 STARTS_BLOCK = re.compile(rf"[ \t]*(?:{_BLOCK_MARK}|#{{1,6}}(?:\s|$))")
 
 
@@ -44,20 +64,26 @@ class _Pattern(NamedTuple):
 
 # Where matches overlap, the earlier pattern wins.
 _PATTERNS = [
-    _Pattern("code", APART, "---", r"\A---\n(?:[\w-]+:.*\n)(?:.*\n){0,200}?(?:---|\.\.\.)$", True),
+    _Pattern("code", APART, "", _FRONT_MATTER, True),
+    _Pattern("note", APART, "【テキスト中", aozora.LEGEND),
     _Pattern("subtitle", APART, "WEBVTT", rf"\AWEBVTT(?:(?!.*-->){_UNTIL_BLANK_LINE})*", True),
-    _Pattern("subtitle", APART, "WEBVTT", rf"^(?:NOTE|STYLE|REGION)\b{_UNTIL_BLANK_LINE}*"),
+    _Pattern("subtitle", APART, "WEBVTT", rf"(?<=\n\n)(?:NOTE|STYLE|REGION)\b{_UNTIL_BLANK_LINE}*"),
     _Pattern(
         "subtitle",
         APART,
         "-->",
-        rf"(?:(?:(?<=\n\n)|\A).+\n|^[ \t]*\d+[ \t]*\n)?^[ \t]*{_TIME} *--> *{_TIME}.*",
+        rf"(?:(?:(?<=\n\n)|\A).+\n|^[ \t]*\d+[ \t]*\n)?^[ \t]*{_TIME}[ \t]*-->[ \t]*{_TIME}.*",
         True,
     ),
     _Pattern("html", APART, "<!", r"<!--(?:(?!<!--)[\s\S])*?-->|<!DOCTYPE[^<>]*>", True),
     _Pattern("code", APART, "</", r"<(pre|script|style)\b(?:(?!<\1)[\s\S])*?</\1>", True),
     _Pattern("code", NAME, "</", r"<(code|kbd|samp|var|tt|math)\b(?:(?!<\1).)*?</\1>", True),
-    _Pattern("html", THROUGH, "</", r"<(rt|rp|sup|sub)>[^<>\n]*</\1>", True),
+    _Pattern(
+        "html", THROUGH, "</", r"<(rt|rp|sup|sub)\b[^<>]*>[^<>\n]*(?:</\1>|(?=</ruby>|<r))", True
+    ),
+    _Pattern("note", THROUGH, "［＃", f"(?<!※){aozora.NOTE}"),
+    _Pattern("note", NAME, "※［＃", aozora.MISSING_CHARACTER),
+    _Pattern("note", NAME, "〔", aozora.ACCENTED),
     _Pattern("code", NAME, "`", rf"(?<![`\\])(`+)(?!`){_UNTIL_BLANK_LINE}{{1,500}}?(?<!`)\1(?!`)"),
     _Pattern("math", APART, "$$", r"\$\$[^$]{1,4000}\$\$", True),
     _Pattern(
@@ -66,18 +92,21 @@ _PATTERNS = [
     _Pattern("math", NAME, "$", r"(?<!\\)\$(?:[^\s$](?:[^$\n]*[^\s$])?\$(?!\d)| [^$\nぁ-ん]* \$)"),
     _Pattern("math", NAME, "\\(", rf"\\\((?:[^\n{JAPANESE}]|{_BRACES}){{1,500}}?\\\)"),
     _Pattern("math", APART, "\\[", rf"\\\[(?:[^{JAPANESE}]|{_BRACES}){{1,2000}}?\\\]"),
+    _Pattern("link", NAME, "[[", r"!?\[\[[^\[\]\n]{1,200}\]\](?!\()"),
     _Pattern("link", THROUGH, "[^", r"\[\^[^\]\s]{1,40}\]:?", True),
     _Pattern(
         "link",
         THROUGH,
         "](",
-        r"(?P<m1>!?\[)(?:[^\[\]]|\[[^\[\]\n]*\]){0,500}(?P<m2>\]\((?:[^()\n]|\([^()\n]*\))*\))",
+        rf"(?P<m1>!?\[)(?:[^\[\]]|\[[^\[\]\n]*\]){{0,500}}(?P<m2>{_DESTINATION})",
         True,
     ),
-    _Pattern("link", THROUGH, "![", r"(?P<m1>!\[)[^\[\]]{0,500}(?P<m2>\]\([^()\n]*\))"),
+    _Pattern("link", THROUGH, "![", rf"(?P<m1>!\[)[^\[\]]{{0,500}}(?P<m2>{_DESTINATION})"),
     _Pattern("url", NAME, "<", r"<[A-Za-z][\w+.-]*[:@][^\s<>]+>"),
-    _Pattern("html", THROUGH, "<", rf"</?(?:{_INLINE_TAGS})(?:[\s.][^<>]*)?>|<{_TIME}>", True),
-    _Pattern("html", APART, "<", r"</?[A-Za-z][A-Za-z0-9:-]*(?:\s[^<>]*)?/?>"),
+    _Pattern(
+        "html", THROUGH, "<", rf"</?(?:{_INLINE_TAGS})(?:\.[^<>]*>|{_ATTRIBUTES})|<{_TIME}>", True
+    ),
+    _Pattern("html", APART, "<", rf"</?[A-Za-z][A-Za-z0-9:-]*{_ATTRIBUTES}"),
     _Pattern("html", NAME, "&", r"&(?:[A-Za-z]{2,30}\d{0,2}|#\d{1,7}|#[xX][\da-fA-F]{1,6});"),
     _Pattern(
         "url",
@@ -126,14 +155,24 @@ _PATTERNS = [
     _Pattern("rule", "ー", "ーーー", "ーーー"),
     _Pattern("rule", NAME, "", r"([^\w\s「」『』()（）!?！？]|_)\1\1+"),
 ]
+# These come after the bars of tables.
+_RUBY = [
+    _Pattern("ruby", THROUGH, "《", aozora.BARRED_RUBY),
+    _Pattern("ruby", THROUGH, "《", aozora.RUBY),
+    # The language models know the repeat marks in their own characters.
+    _Pattern("repeat", "〴", "／″＼", "／″(?=＼)"),
+    _Pattern("repeat", "〳", "／＼", "／(?=＼)"),
+    _Pattern("repeat", "〵", "＼", "(?:(?<=／)|(?<=／″))＼"),
+]
 # In a document that is marked up, these are markup wherever they stand.
 _ONLY_IF_MARKED = [
     _Pattern("emphasis", THROUGH, "", r"\\(?=[!-/:-@\[-`{-~]|$)|[*`]+|(?<!\w)_+|_+(?!\w)|~~"),
     _Pattern("link", THROUGH, "][", r"(?P<m1>!?\[)[^\[\]\n]*(?P<m2>\]\[[^\[\]\n]*\])"),
 ]
-_ANY_CLUE = re.compile(r"[!-/:-@\[-`{-~｜│┃┌-╬⋯‥]|([^\w\s]|ー) ?\1 ?\1")
+_ANY_CLUE = re.compile(r"[!-/:-@\[-`{-~｜│┃┌-╬⋯‥《＃＼]|([^\w\s]|ー) ?\1 ?\1")
 _FILE_NAME = re.compile(rf"\.(?:{_EXTENSIONS})(?![A-Za-z])")
 _STEM = re.compile(rf"(?:[-A-Za-z0-9_]|{_KANJI_WORD})+\Z")
+_ANCHOR = re.compile(r"""(?:\]\(|\]:|href=)\s*["'<]?#([^\s"'<>)]+)|\[\[#?([^\[\]|\n]+)""")
 _HAS_BLOCKS = re.compile(r"```|~~~|-:? ?\||\| ?:?-|\]:|^#{1,6} ", re.M)
 _BARRED_ROW = re.compile(r"^[ \t]*[|｜]+[^|｜\n].*[|｜][ \t]*$|^.* [|｜] .*$", re.M)
 _BAR = re.compile(r"(?<!\\)[|｜]")
@@ -146,7 +185,8 @@ class Markup:
     def __init__(self, text: str, is_markdown: bool = False) -> None:
         self._text, self._taken = text, bytearray(len(text))
         self.spans: list[Protected] = []
-        self.marked = is_markdown
+        self.named: list[Protected] = []  # prose that a link or a note refers to by its words
+        self.marked = self._is_markdown = is_markdown
         if not is_markdown and not _ANY_CLUE.search(text):
             return
         widths, indented = dict[tuple[int, int], int](), list[tuple[int, int]]()
@@ -158,6 +198,9 @@ class Markup:
             if pattern.clue != "`" or self._backticks_are_code():
                 self._match(pattern)
         self._bars(widths)
+        for pattern in _RUBY:
+            self._match(pattern)
+        self.named += (Protected(*span, "note", THROUGH) for span in aozora.annotated(text))
         for ending in _FILE_NAME.finditer(text):
             if stem := _STEM.search(text, max(ending.start() - 40, 0), ending.start()):
                 self._add(stem.start(), ending.end(), "path", NAME)
@@ -200,7 +243,14 @@ class Markup:
         starts = [0, *(end.end() for end in re.finditer("\r\n?|\n", text)), len(text)]
         widths: dict[tuple[int, int], int] = {}
         indented = []
-        for token in _parser().parse(text, found):
+        anchors = {_slug(unquote(one[1] or one[2])) for one in _ANCHOR.finditer(text)}
+        anchors |= {one.rstrip("0123456789") for one in anchors}  # the second of a name has -1
+        tokens = _parser().parse(text, found)
+        for token, inner in pairwise(tokens):
+            if token.type == "heading_open" and _slug(inner.content) in anchors:
+                first, last = token.map
+                self.named.append(Protected(starts[first], starts[last], "heading", THROUGH))
+        for token in tokens:
             first, last = token.map or (0, 0)
             self.marked |= token.type in ("fence", "table_open") or token.markup[:1] == "#"
             if token.type == "fence":
@@ -210,14 +260,23 @@ class Markup:
             elif token.type == "table_open":
                 bars = len(_BAR.findall(text, starts[first], starts[first + 1]))
                 widths |= {(starts[row], starts[row + 1]): bars for row in range(first, last)}
-        for label, definition in found.get("references", {}).items():
-            if definition["href"].isascii() and re.search("[/.#]", definition["href"]):
-                first, last = definition["map"]
-                self._add(starts[first], starts[last], "link", APART)
-                self.marked = True
-                for use in re.finditer(rf"\[{re.escape(label)}\]", text, re.I):
-                    self._add(*use.span(), "link", NAME)
+        again = ((one["label"], one) for one in found.get("duplicate_refs", ()))
+        for label, definition in (*found.get("references", {}).items(), *again):
+            first, last = definition["map"]
+            self._reference(label, definition["href"], starts[first], starts[last])
         return widths, indented
+
+    def _reference(self, label: str, destination: str, start: int, end: int) -> None:
+        """In plain text, a line such as [注]: 説明 is a definition only if something shows it."""
+        words = r"\s+".join(map(re.escape, label.split()))
+        uses = list(re.finditer(rf"\[\s*{words}\s*\]", self._text, re.I))
+        cited = any(self._text[use.start() - 1] == "]" for use in uses if use.start())
+        located = re.search("[/.#]", destination)
+        if not label.startswith("^") and (self._is_markdown or cited or located):
+            self._add(start, end, "link", APART)
+            self.marked = True
+            for use in uses:
+                self._add(*use.span(), "link", NAME)
 
     def _bars(self, widths: dict[tuple[int, int], int]) -> None:
         """A row with too many bars may have one for the ー of a word, which stays in reach."""
@@ -237,6 +296,11 @@ class Markup:
                 bars -= vowels
             for at in bars:
                 self._add(start + at, start + at + 1, "table", APART)
+
+
+def _slug(heading: str) -> str:
+    """What the anchors of all renderers have in common."""
+    return re.sub(r"\]\([^()]*\)|<[^<>]*>|[\W_]", "", heading).lower()
 
 
 @cache

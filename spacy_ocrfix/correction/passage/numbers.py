@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterator
 
 from ...text.edits import Edit
 
@@ -49,6 +50,13 @@ _LETTER_OF = {"0": "Oo", "1": "lI", "5": "S"}
 _KANA_OF = dict(zip("一二八三千〇十", "ーニハミチ○+", strict=True))
 IN_THREES = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[.,] ?\d{3})+(?!\d|[.,]\d)")
 _REACH = 24
+_ROMAN = re.compile("[IVXＩＶＸ]+")
+_HIGHER = "(?:[IVXＩＶＸ]{2,}|[VXＶＸⅡ-Ⅻ])"
+_WELL_FORMED = re.compile("X{0,3}(?:IX|IV|V?I{0,3})")
+_IN_A_NUMBER = re.compile(r"(?:[\dA-Za-z○〇¥$〒▲△]|[\dOIl][,.:/-]|\d )\Z")
+_NUMBER_GOES_ON = re.compile(r"[\dA-Za-z○〇]|[,.:/-][\dOl]| \d")
+_RANKS = "型相期章節編篇部巻類種級度群系世次価音象"  # what Roman numerals count
+_AMOUNTS = f"[十百千万億{re.sub(f'[{_RANKS}]', '', UNITS)}丁]"
 
 
 def keeps_numbers(text: str, edit: Edit) -> bool:
@@ -77,6 +85,33 @@ def keeps_numbers(text: str, edit: Edit) -> bool:
         and all(_same(one, other, mended) for one, other in zip(old, new, strict=True))
         and _keeps_kanji_numbers(left, before, after, right)
     )
+
+
+def roman_numerals(text: str) -> Iterator[tuple[int, int]]:
+    """Those in Latin letters, as in 第I相 and クラスIV. In 第I0条 and I日, I is a misread 1."""
+    for found in _ROMAN.finditer(text):
+        (start, end), numeral = found.span(), _plain(found[0])
+        left, right = _plain(text[max(start - 3, 0) : start]), _plain(text[end : end + 3])
+        if (
+            not _WELL_FORMED.fullmatch(numeral)
+            or _IN_A_NUMBER.search(left)
+            or _NUMBER_GOES_ON.match(right)
+        ):
+            continue
+        last, unit = left.rstrip(" ")[-1:], right.lstrip(" ")[:1]
+        ordinal, ranked = last == "第", bool(unit) and unit in _RANKS
+        if ordinal or ranked:
+            series = f"{'第' * ordinal} ?%s ?{re.escape(unit)}"
+            usual = ranked or unit not in ("条", "條", "項", "号", "號")
+        elif re.match("[ァ-ヶー一-鿿]", last) and not re.match(_AMOUNTS, unit):
+            series, usual = f"{last} ?%s", numeral != "I"  # a lone I may be a misread ー
+        else:
+            continue
+        # The others of its series outweigh what is usual.
+        near = text[max(start - 3000, 0) : end + 3000]
+        roman = numeral.strip("I") or numeral == "III" or re.search(series % _HIGHER, near)
+        if roman or (usual and not (ordinal and re.search(series % r"\d+", near))):
+            yield start, end
 
 
 def converted(circled: str) -> str | None:

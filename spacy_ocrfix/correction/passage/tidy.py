@@ -45,7 +45,7 @@ def tidy(
         *engine_spaces(text, language),
     ]
     kept, withheld = list[Edit](), list[Edit]()
-    for edit in filter(guard.keeps_markup, sorted(edits)):
+    for edit in filter(guard.spares, sorted(edits)):
         if not kept or kept[-1].end <= edit.start:
             (kept if guard.permits(edit) else withheld).append(edit)
     return kept, [edit for edit in withheld if not edit.before.isspace()]

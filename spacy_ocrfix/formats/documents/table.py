@@ -12,12 +12,12 @@ from ...lattice import Lattice
 from ...text.decoding import decode_exactly
 from ...text.edits import Edit, apply_edits
 from ...text.errors import OcrfixError
+from ...text.patterns import SEPARATOR_LINE
 from ..source import Heading, Source
 from .columns import HEADER_ROWS, Chosen, cells_below, chosen_cells, find_header
 from .marked_text import edit_bytes
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
-_SEPARATOR_LINE = re.compile(r"sep=(.)\r?\n")
 _LINE_END = re.compile("\r\n?|\n")
 _OPEN_FIELD = re.compile(r' *"[^"]*(?:""[^"]*)*\Z')
 
@@ -167,7 +167,7 @@ def _table(source: Source, text: str) -> tuple[list[list[_Cell]], str]:
 
 
 def _start_and_delimiter(source: Source, text: str) -> tuple[int, str]:
-    declared = _SEPARATOR_LINE.match(text)
+    declared = SEPARATOR_LINE.match(text)
     return (declared.end(), declared[1]) if declared else (0, _delimiter(source, text))
 
 
