@@ -3,11 +3,12 @@
 Their annotations are not postponed, which the config checks of spaCy before 3.8.12 cannot read.
 """
 
-from . import address, candidates, corrector, detector, fields, lexicon, rewrite, rules
+from . import address, candidates, consult, corrector, detector, fields, lexicon, rewrite, rules
 
 __all__ = [
     "address",
     "candidates",
+    "consult",
     "corrector",
     "detector",
     "fields",
