@@ -14,6 +14,7 @@ except ImportError as error:
 from .formats import register_reader
 from .lattice import Lattice, Layout, Line, Segment
 from .lattice.merging import merge
+from .output.notebook import render
 from .pipeline import load, make_doc, read
 from .text.edits import Edit
 from .text.errors import OcrfixError
@@ -31,4 +32,5 @@ __all__ = [
     "merge",
     "read",
     "register_reader",
+    "render",
 ]

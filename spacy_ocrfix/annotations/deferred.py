@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import repeat
 from typing import Any
 from weakref import ref
 
@@ -52,7 +53,7 @@ class _Groups(dict[str, Any]):
             doc = Doc(self.vocab)
             spans = [Span(doc, 0, 0)] * len(ranges)
         else:
-            spans = _spans(doc, ranges)
+            spans = _spans(doc, ranges, key)
         self[key] = group = SpanGroup(doc, name=key, spans=spans)
         return group
 
@@ -72,7 +73,8 @@ def set_spans(doc: Doc, key: str, ranges: Ranges | Deferred) -> None:
     groups[key] = ranges
 
 
-def _spans(doc: Doc, ranges: Ranges) -> list[Span]:
+def _spans(doc: Doc, ranges: Ranges, key: str) -> list[Span]:
+    """displaCy shows labels, so a range that has none takes the key of its group."""
     if not ranges:
         return []
     firsts = doc.to_array("IDX").view(np.int64)
@@ -80,4 +82,4 @@ def _spans(doc: Doc, ranges: Ranges) -> list[Span]:
     # An insertion belongs to the token before it.
     lefts = firsts.searchsorted(np.minimum(starts, np.subtract(ends, 1)), "right")
     tokens = np.maximum(lefts - 1, 0).tolist(), np.maximum(firsts.searchsorted(ends), 1).tolist()
-    return list(map(partial(Span, doc), *tokens, *labels))
+    return list(map(partial(Span, doc), *tokens, labels[0] if labels else repeat(key)))
