@@ -47,12 +47,20 @@ class Format(NamedTuple):
     from_engine: bool = False  # all the text that such a file holds should come out
 
 
+def _is_table(source: Source) -> bool:
+    """`--column` is a sign of one, unless it names a key of JSON."""
+    return table.recognise(source) and (source.suffix in (".csv", ".tsv") or source.json is None)
+
+
 def _is_text(source: Source) -> bool:
     if source.root_name and (source.text.lstrip().startswith("<?xml") or "ml" in source.suffix):
         source.xml  # noqa: B018  (a file that is cut short should be called that)
         raise OcrfixError(f"<{source.root_name}> is the root of no OCR format that is known")
     if source.json is not None:
-        raise OcrfixError('JSON of no known OCR format: a record of ours has "lines" or "text"')
+        raise OcrfixError(
+            'JSON of no known OCR format: a record of ours has "lines" or "text", '
+            "and --column names another key"
+        )
     return True
 
 
@@ -72,7 +80,7 @@ _BUILT_IN = {
     "abbyy": Format(abbyy.recognise, abbyy.pages, True),
     "ndlocr": Format(ndlocr.recognise, ndlocr.pages, True),
     "tesseract-tsv": Format(tesseract_tsv.recognise, tesseract_tsv.pages, True),
-    "csv": Format(table.recognise, table.read),
+    "csv": Format(_is_table, table.read),
     "ndlocr-json": Format(ndlocr.recognise_json, ndlocr.json_pages, True),
     "ndl": Format(ndl.recognise, ndl.pages, True),
     "google": Format(google.recognise, google.pages, True),
@@ -142,7 +150,8 @@ def read_source(source: Source) -> Iterator[Lattice]:
         if source.each != "file" and name != "text" and not has_pages(name):
             source.warn(f"--each {source.each} does not apply to {name}, which was read as usual")
         paged, earlier = has_pages(name) or (name, source.each) == ("text", "page"), ""
-        for number, item in enumerate(formats()[name].read(source), source.first_number):
+        read = source.reader or formats()[name].read
+        for number, item in enumerate(read(source), source.first_number):
             lattice = item.lattice() if isinstance(item, Page) else item
             if len(lattice.text) > MAX_LINE_CHARACTERS and (
                 long := _LONG_LINE.search(lattice.text)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -22,22 +23,36 @@ _OF_MERGED = ("ocrfix_version", "ocrfix_others")
 
 
 def recognise(source: Source) -> bool:
-    return source.has_keys("lines", "text")
+    return source.has_keys("lines", "text") or bool(source.columns and source.json is not None)
 
 
 def read(source: Source) -> Iterator[Lattice]:
+    numbers = count(source.first_number)
     for value, start in source.json_values():
         for record in value if isinstance(value, list) else [value]:
             try:
-                lattice = _lattice(record)
+                lattices = list(map(_lattice, _by_key(record, source.columns, next(numbers))))
             except MALFORMED as error:
                 line = source.text.count("\n", 0, start) + 1
                 raise OcrfixError(f"record at line {line}: {cause_of(error)}") from None
-            yield lattice
+            yield from lattices
+
+
+def _by_key(record: Any, keys: list[str], number: int) -> Iterator[Any]:
+    """A record for each key that --column names, with that key's value as its text."""
+    if keys in ([], ["text"]) or not isinstance(record, dict):
+        yield record
+        return
+    kept = {"record_" * (key in ("lines", "text")) + key: value for key, value in record.items()}
+    for key in keys:
+        if key not in record:
+            raise OcrfixError(f"no key is named {key}: choose from {', '.join(record)[:200]}")
+        own = {"text": "" if record[key] is None else _typed(record[key], str, f'"{key}"')}
+        several = {"id": f"{record.get('id', number)}:{key}", "column": key}
+        yield kept | own | (several if len(keys) > 1 else {})
 
 
 def _lattice(record: Any) -> Lattice:
-
     if not isinstance(record, dict) or record.get("ocrfix_version") != FORMAT_VERSION:
         return _reading(record)
     lattice = _reading({key: record[key] for key in record if key not in _OF_MERGED})
