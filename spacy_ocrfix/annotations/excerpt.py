@@ -1,13 +1,16 @@
-"""Cuts the annotations of a Doc down to a range of its text, for `Span.as_doc`."""
+"""Cuts the annotations of a Doc down for `Span.as_doc`, and joins them for `Doc.from_docs`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..lattice import Lattice, Line
+
+_RANGES = ("edits", "offers", "shortlist", "flags", "bunsetsu")
+_RECORDS = ("addresses", "fields", "terms")
 
 
 class Excerpt(NamedTuple):
@@ -17,8 +20,8 @@ class Excerpt(NamedTuple):
     def of(self, whole: Mapping[str, Any]) -> dict[str, Any]:
         """What lies across an end is left out. So is the truth, which has no offsets."""
         cutters: dict[str, Any] = {
-            **dict.fromkeys(("edits", "offers", "shortlist", "flags", "bunsetsu"), self._ranges),
-            **dict.fromkeys(("addresses", "fields", "terms"), self._records),
+            **dict.fromkeys(_RANGES, self._ranges),
+            **dict.fromkeys(_RECORDS, self._records),
             "lattice": self._lattice,
             "sources": lambda by: {name: tuple(map(self._ranges, by[name])) for name in by},
             "nbest": lambda readings: [(score, self._ranges(edits)) for score, edits in readings],
@@ -63,3 +66,55 @@ class Excerpt(NamedTuple):
         if part.text == text:
             return part
         return Lattice.from_text(text, engine=whole.engine, meta=whole.meta)
+
+
+def joined(parts: Sequence[tuple[int, Mapping[str, Any]]], text: str) -> dict[str, Any]:
+    """Each part comes with its offset. Lattices are left out: each has a page of its own."""
+    whole: dict[str, Any] = {}
+    for at, part in parts:
+        listed = {name: part.get(name) for name in (*_RANGES, *_RECORDS, "sources", "nbest")}
+        moved = Excerpt(-at, len(text)).of(listed)
+        for source, (edits, claims) in moved.pop("sources", {}).items():
+            known = whole.setdefault("sources", {}).setdefault(source, ([], []))
+            known[0].extend(edits)
+            known[1].extend(claims)
+        for name, rows in moved.items():
+            whole.setdefault(name, []).extend(rows)
+    if "nbest" in whole:  # each reading departs from the corrected text in one part
+        most = max(len(part.get("nbest") or ()) for _, part in parts)
+        others = sorted((one for one in whole["nbest"] if one[1]), key=lambda one: -one[0])
+        whole["nbest"] = [(0.0, []), *others][:most]
+    stretches = list(_stretches(parts, text))
+    written = [part for piece, part in stretches if piece.strip()]
+    if all(part.get("suspicion") for part in written):
+        scores = (part.get("suspicion") or bytes(4 * len(piece)) for piece, part in stretches)
+        whole["suspicion"] = b"".join(scores)
+    if all(part.get("truth") is not None for part in written):
+        whole["truth"] = "".join(part.get("truth") or piece for piece, part in stretches)
+    if any(part.get("original") for part in written):
+        whole |= _joined_originals(stretches)
+    return whole
+
+
+def _stretches(
+    parts: Sequence[tuple[int, Mapping[str, Any]]], text: str
+) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """All of the text, piece by piece. What lies between the parts has no values."""
+    done = 0
+    for at, part in parts:
+        yield text[done:at], {}
+        yield text[at : (done := at + part["length"])], part
+    yield text[done:], {}
+
+
+def _joined_originals(stretches: Iterable[tuple[str, Mapping[str, Any]]]) -> dict[str, Any]:
+    originals, sources, done = [], [], 0
+    for piece, part in stretches:
+        places = np.arange(len(piece))[:, None] + [0, 1]
+        if part.get("source"):
+            places = np.frombuffer(part["source"], "<i4").reshape(-1, 2)
+        originals.append(part.get("original") or piece)
+        sources.append(places + done)
+        done += len(originals[-1])
+    source = np.concatenate(sources).astype("<i4").tobytes()
+    return {"original": "".join(originals), "source": source}

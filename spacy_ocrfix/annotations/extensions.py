@@ -1,7 +1,7 @@
 """The Doc, Span and Token extensions that the components share.
 
-Values are stored in `doc.user_data` as plain tuples, keyed by character offset, so they cross
-DocBin and `n_process`, and outlive retokenisation. Getters give them their types back.
+Values are stored as plain tuples, keyed by character offset, so they cross DocBin and `n_process`,
+and outlive retokenisation. Getters give them their types back.
 """
 
 from __future__ import annotations
@@ -19,17 +19,13 @@ from spacy.tokens import Doc, Span, Token
 from ..lattice import Lattice
 from ..text.edits import Edit, apply_edits, clash, slots_of
 from ..text.errors import OcrfixError
-from .deferred import Deferred, resolved, set_spans
-from .excerpt import Excerpt
+from .deferred import Deferred, set_spans
+from .storage import store, stored
 
-FORMAT_VERSION = 1
 CORRECTOR, RULES, DECISIONS = "corrector", "rules", "decisions"
 # Where two sources speak of one place, the earlier one here wins, whatever the pipeline's order.
 _PRECEDENCE = (DECISIONS, RULES, "fields", "lexicon", "address", CORRECTOR)
 _LATTICE_TAG = "spacy_ocrfix.Lattice"
-# `Span.as_doc` copies our values whole, but moves this key as it does a token's, which tells the
-# new Doc where it began. Its value is the length of the text that our values speak of.
-_ANCHOR = ("._.", "ocrfix.anchor", 0, None)
 tokenized_texts: WeakKeyDictionary[Doc, str] = WeakKeyDictionary()  # noted by our tokenizer
 
 
@@ -46,47 +42,6 @@ class Shortlist(NamedTuple):
     start: int
     end: int
     candidates: list[str]
-
-
-def store(doc: Doc, name: str, value: Any) -> None:
-    """Keep a value that msgpack can hold, or a deferred one. Lists may come back as tuples."""
-    _fit_to_own_text(doc)
-    doc.user_data["ocrfix.version"] = FORMAT_VERSION
-    doc.user_data[f"ocrfix.{name}"] = value
-
-
-def stored(doc: Doc, name: str, default: Any = None) -> Any:
-    version = doc.user_data.get("ocrfix.version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
-        raise OcrfixError(
-            f"the Doc's annotations have format version {version}, and this release reads "
-            f"version {FORMAT_VERSION}: upgrade spacy_ocrfix"
-        )
-    if "ocrfix.version" in doc.user_data:
-        _fit_to_own_text(doc)
-    return resolved(doc.user_data.get(f"ocrfix.{name}", default))
-
-
-def _fit_to_own_text(doc: Doc) -> None:
-    """If the Doc was made from a span, keep only what speaks of that span."""
-    data: dict[Any, Any] = doc.user_data
-    last = doc[-1] if len(doc) else None
-    length = 0 if last is None else last.idx + len(last) + len(last.whitespace_)
-    if data.get(_ANCHOR) == length:
-        return
-    anchors: list[Any] = [key for key in data if isinstance(key, tuple) and key[:2] == _ANCHOR[:2]]
-    start, lattice = -anchors[0][2] if anchors else None, data.get("ocrfix.lattice")
-    if anchors or (lattice is not None and len(lattice.text) != length):
-        names = [key for key in data if isinstance(key, str) and key.startswith("ocrfix.")]
-        whole = {key.removeprefix("ocrfix."): resolved(data.pop(key)) for key in names}
-        if start is None and lattice is not None and lattice.text.count(doc.text) == 1:
-            start = lattice.text.find(doc.text)  # the first release stored no anchor
-        own = {} if start is None else Excerpt(start, start + length).of(whole)
-        data.update({f"ocrfix.{name}": value for name, value in own.items()})
-        data["ocrfix.version"] = FORMAT_VERSION
-    for key in anchors:
-        del data[key]
-    data[_ANCHOR] = length
 
 
 def lattice_of(doc: Doc) -> Lattice:
@@ -153,7 +108,7 @@ def edit_makers(doc: Doc) -> list[str]:
         for name in sorted(sources, key=_PRECEDENCE.index, reverse=True)
         for edit in sources[name][0]
     }
-    return [makers[tuple(edit)] for edit in stored(doc, "edits", ())]
+    return [makers[tuple(edit)] for edit in stored_edits(doc)]
 
 
 def closed_edits(doc: Doc) -> list[Any]:
@@ -173,8 +128,29 @@ def _set_lattice(doc: Doc, lattice: Lattice | None) -> None:
     store(doc, "lattice", lattice)
 
 
+def stored_edits(doc: Doc) -> Sequence[Any]:
+    """As plain tuples. A Doc that was corrected and has lost them must not pass for a right one."""
+    edits = stored(doc, "edits")
+    if edits is None and (stored(doc, "lost") or doc.spans.get("ocr_corrections")):
+        raise OcrfixError(
+            "the Doc was corrected, but its edits were left behind when it was saved, cut or "
+            "joined: run the pipeline on it again, or keep them with "
+            'doc.to_json(underscore=["ocr_edits"]) or DocBin(store_user_data=True)'
+        )
+    return edits or ()
+
+
 def _edits(doc: Doc) -> list[Edit]:
-    return [Edit(*edit) for edit in stored(doc, "edits", ())]
+    return [Edit(*edit) for edit in stored_edits(doc)]
+
+
+def _set_edits(doc: Doc, rows: Iterable[Sequence[Any]]) -> None:
+    """`Doc.from_json` sets what `to_json` read. They count as the corrector's."""
+    edits, text = [Edit(*row) for row in rows], text_of(doc)
+    if any(text[edit.start : edit.end] != edit.before for edit in edits):
+        raise OcrfixError("the edits are of another text than the Doc's")
+    store(doc, "sources", {})
+    set_edits(doc, CORRECTOR, edits)
 
 
 def _offers(doc: Doc) -> list[Edit]:
@@ -182,6 +158,8 @@ def _offers(doc: Doc) -> list[Edit]:
 
 
 def _corrected(doc: Doc) -> str:
+    if stored(doc, "edits") is None and (given := stored(doc, "corrected")) is not None:
+        return given
     return apply_edits(text_of(doc), _edits(doc))
 
 
@@ -200,7 +178,7 @@ def _token_corrected(token: Token) -> str:
     """An edit across tokens goes to the first of them, and an insertion to the one before it."""
     start, end = token.idx, token.idx + len(token)
     reach = end + len(token.whitespace_)
-    edits: Sequence[Any] = stored(token.doc, "edits", ())
+    edits = stored_edits(token.doc)
     first = bisect_left(edits, start, key=lambda edit: edit[1])
     own = []
     for edit in map(Edit._make, edits[first : bisect_right(edits, reach, key=lambda e: e[0])]):
@@ -224,6 +202,10 @@ def _suspicion(doc: Doc) -> list[float] | None:
     return None if scores is None else scores.tolist()
 
 
+def _set_suspicion(doc: Doc, scores: Sequence[float] | None) -> None:
+    store(doc, "suspicion", None if scores is None else np.array(scores, "<f4").tobytes())
+
+
 def _token_suspicion(token: Token) -> float | None:
     scores = suspicion_array(token.doc)
     return None if scores is None else float(scores[token.idx : token.idx + len(token)].max())
@@ -245,8 +227,8 @@ def _original(doc: Doc) -> str:
     return stored(doc, "original") or text_of(doc)
 
 
-def _set_truth(doc: Doc, truth: str | None) -> None:
-    store(doc, "truth", truth)
+def _set(name: str, doc: Doc, value: Any) -> None:
+    store(doc, name, value)
 
 
 def _truth(doc: Doc) -> str | None:
@@ -285,17 +267,17 @@ srsly.msgpack_encoders.register(_LATTICE_TAG, func=_encode)
 srsly.msgpack_decoders.register(_LATTICE_TAG, func=_decode)
 
 Doc.set_extension("ocr_lattice", getter=_get_lattice, setter=_set_lattice, force=True)
-Doc.set_extension("ocr_edits", getter=_edits, force=True)
-Doc.set_extension("ocr_offers", getter=_offers, force=True)
-Doc.set_extension("ocr_corrected", getter=_corrected, force=True)
+Doc.set_extension("ocr_edits", getter=_edits, setter=_set_edits, force=True)
+Doc.set_extension("ocr_offers", getter=_offers, setter=partial(_set, "offers"), force=True)
+Doc.set_extension("ocr_corrected", getter=_corrected, setter=partial(_set, "corrected"), force=True)
 Doc.set_extension("ocr_nbest", getter=_nbest, force=True)
-Doc.set_extension("ocr_suspicion", getter=_suspicion, force=True)
-Doc.set_extension("ocr_shortlist", getter=_shortlist, force=True)
+Doc.set_extension("ocr_suspicion", getter=_suspicion, setter=_set_suspicion, force=True)
+Doc.set_extension("ocr_shortlist", getter=_shortlist, setter=partial(_set, "shortlist"), force=True)
 Token.set_extension("ocr_corrected", getter=_token_corrected, force=True)
 Token.set_extension("ocr_suspicion", getter=_token_suspicion, force=True)
 Token.set_extension("ocr_source", getter=_source, force=True)
-Doc.set_extension("ocr_original", getter=_original, force=True)
-Doc.set_extension("ocr_truth", getter=_truth, setter=_set_truth, force=True)
+Doc.set_extension("ocr_original", getter=_original, setter=partial(_set, "original"), force=True)
+Doc.set_extension("ocr_truth", getter=_truth, setter=partial(_set, "truth"), force=True)
 Span.set_extension("ocr_address", getter=partial(_record_of, "addresses"), force=True)
 Span.set_extension("ocr_field", getter=partial(_record_of, "fields"), force=True)
 Span.set_extension("ocr_term", getter=partial(_record_of, "terms"), force=True)

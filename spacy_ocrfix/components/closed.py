@@ -8,7 +8,7 @@ from typing import Any
 from spacy.tokens import Doc
 
 from ..annotations.deferred import set_spans
-from ..annotations.extensions import store
+from ..annotations.extensions import store, stored
 from ..text.errors import OcrfixError
 from .base import Component
 
@@ -35,6 +35,6 @@ def set_matches(
     store(doc, name, records)
     ranges = [(one["start"], one["end"], one.get("kind", label)) for one in records]
     set_spans(doc, f"ocr_{name}", [one for one in ranges if one[0] < one[1]])
-    if matches or "ocr_corrections" not in doc.spans:
+    if matches or stored(doc, "edits") is None:
         edits = [edit for match in matches for edit in match.edits]
         component.publish(doc, component.guard(doc), source, edits, claims)

@@ -9,6 +9,7 @@ from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 
 from ..annotations.extensions import store, text_of
+from ..annotations.storage import is_ours
 
 
 @Language.factory(
@@ -27,8 +28,11 @@ class Rewrite(Pipe):
 
     def __call__(self, doc: Doc) -> Doc:
         new = self.nlp.make_doc(doc._.ocr_corrected)
-        # Ours, and the values of token and span extensions, are keyed by offsets in the old text.
-        new.user_data = {key: value for key, value in doc.user_data.items() if _lasts(key)}
+        # What the tokenizer has just written, such as Sudachi's `sub_tokens`, is of the new text.
+        lasting = {key: value for key, value in doc.user_data.items() if _lasts(key)}
+        new.user_data = lasting | new.user_data
+        if (truth := doc._.ocr_truth) is not None:
+            new._.ocr_truth = truth
         new._context, new.cats = doc._context, dict(doc.cats)
         text, edits = text_of(doc), doc._.ocr_edits
         unchanged = np.arange(len(text))[:, None] + [0, 1]
@@ -63,6 +67,7 @@ class Rewrite(Pipe):
 
 
 def _lasts(key: object) -> bool:
+    """Ours, and the values of token and span extensions, are keyed by offsets in the old text."""
     if isinstance(key, tuple) and key[:1] == ("._.",):
         return key[2] is None
-    return key == "ocrfix.truth" or not str(key).startswith("ocrfix.")
+    return not is_ours(key)
