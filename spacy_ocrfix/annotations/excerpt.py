@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..lattice import Lattice, Line
+from ..lattice.cutting import part_of
 
-_RANGES = ("edits", "offers", "shortlist", "flags", "bunsetsu")
+_RANGES = ("edits", "offers", "shortlist", "flags", "bunsetsu", "origins")
 _RECORDS = ("addresses", "fields", "terms")
 
 
@@ -22,7 +22,7 @@ class Excerpt(NamedTuple):
         cutters: dict[str, Any] = {
             **dict.fromkeys(_RANGES, self._ranges),
             **dict.fromkeys(_RECORDS, self._records),
-            "lattice": self._lattice,
+            "lattice": lambda whole: part_of(whole, self.start, self.end),
             "sources": lambda by: {name: tuple(map(self._ranges, by[name])) for name in by},
             "nbest": lambda readings: [(score, self._ranges(edits)) for score, edits in readings],
             "suspicion": lambda packed: packed[4 * self.start : 4 * self.end],
@@ -51,21 +51,6 @@ class Excerpt(NamedTuple):
         if "inferred" in record:
             moved["inferred"] = list(map(self._moved, record["inferred"]))
         return moved
-
-    def _lattice(self, whole: Lattice) -> Lattice:
-        """With the best path's candidates, unless the range parts a segment."""
-        text, (starts, ends) = whole.text[self.start : self.end], whole.spans.T
-        inside = np.flatnonzero((starts >= self.start) & (ends <= self.end))
-        numbers = whole.line_ends.searchsorted(inside, "right")
-        first = whole.text.count("\n", 0, self.start)
-        lines = []
-        for number, layout in enumerate(whole.layouts[first : first + text.count("\n") + 1], first):
-            own = sorted(inside[numbers == number].tolist(), key=starts.__getitem__)
-            lines.append(Line([whole.segment(n)._replace(start=None) for n in own], layout))
-        part = Lattice.from_lines(lines, engine=whole.engine, meta=whole.meta)
-        if part.text == text:
-            return part
-        return Lattice.from_text(text, engine=whole.engine, meta=whole.meta)
 
 
 def joined(parts: Sequence[tuple[int, Mapping[str, Any]]], text: str) -> dict[str, Any]:

@@ -52,8 +52,7 @@ def test_a_doc_in_the_first_format(nlp):
     assert doc._.ocr_corrected == f"本を読む。{RIGHT}"
 
 
-@pytest.mark.filterwarnings("error")
-@pytest.mark.filterwarnings("ignore:.*'ocrfix.version")
+@pytest.mark.filterwarnings("error", "ignore:.*'ocrfix.version")
 @pytest.mark.parametrize("space", ["", " "])
 def test_joined_docs_keep_their_results(space):
     forms = spacy_ocrfix.load("forms")
