@@ -10,7 +10,6 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-import pikepdf
 from ocrmypdf import hookimpl
 from ocrmypdf.builtin_plugins.tesseract_ocr import TesseractOcrEngine
 from ocrmypdf.exceptions import BadArgsError
@@ -20,11 +19,14 @@ from spacy.language import Language
 from . import __version__
 from .formats import read_source
 from .formats.source import Source
-from .pdf.blank_font import descriptor
-from .pdf.placing import runs_of
-from .pdf.text_layer import add_text
+from .lattice import Lattice
+from .lattice.merging import Unrelated, merge
+from .pdf.placing import Run, runs_of
+from .pdf.text_layer import write_overlay
 from .pipeline import make_doc
 from .runs.assembly import pipeline
+from .scan import engine
+from .scan.pictures import MISSING
 from .text.errors import OcrfixError
 
 _CHOICES = "lstm_choice_mode 2\nhocr_char_boxes 1\n"
@@ -39,6 +41,11 @@ def add_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("spacy_ocrfix", "Correcting Japanese text")
     group.add_argument("--ocrfix-config", help="A config's name or file, or a pipeline's folder.")
     group.add_argument("--ocrfix-lexicon", help="A word list: a term a line, or CSV with a count.")
+    group.add_argument(
+        "--ocrfix-second-reading",
+        action="store_true",
+        help="Read each page with a second engine too, as evidence. Needs spacy_ocrfix[image].",
+    )
 
 
 @hookimpl
@@ -47,6 +54,8 @@ def check_options(options: Any) -> None:
         _log.warning("spacy_ocrfix corrects only Tesseract's Japanese: add -l jpn or -l jpn_vert")
         return
     options.pdf_renderer = "sandwich"  # under which the engine draws the layer
+    if getattr(options, "ocrfix_second_reading", False) and not engine.is_installed():
+        raise BadArgsError(f"--ocrfix-second-reading: {MISSING}")
     try:
         _pipeline(options)
     except OcrfixError as error:
@@ -78,18 +87,27 @@ class CorrectingEngine(TesseractOcrEngine):
         hocr = _read_with_choices(input_file, output_pdf.with_suffix(".hocr"), output_text, options)
         with Image.open(input_file) as picture:
             size, dpi = picture.size, picture.info["dpi"]
-        with pikepdf.new() as file:
-            page = file.add_blank_page()
-            page.mediabox = pikepdf.Array([0, 0, size[0] * 72 / dpi[0], size[1] * 72 / dpi[1]])
-            for lattice in read_source(hocr):  # none, if Tesseract ran out of time
-                with _one_at_a_time:
-                    nlp = _pipeline(options)
-                    doc = nlp(make_doc(nlp, lattice))
-                runs = runs_of(lattice, doc._.ocr_edits)
-                add_text(file, page, descriptor(file), runs, size, _FONT)
+        runs: list[Run] = []
+        for lattice in read_source(hocr):  # none, if Tesseract ran out of time
+            with _one_at_a_time:
+                if getattr(options, "ocrfix_second_reading", False):
+                    lattice = _with_second_reading(lattice, input_file)
+                nlp = _pipeline(options)
+                doc = nlp(make_doc(nlp, lattice))
+                runs += runs_of(lattice, doc._.ocr_edits)
                 output_text.write_text(doc._.ocr_corrected + "\n", "utf-8")
-            page.contents_coalesce()  # OCRmyPDF takes one stream only
-            file.save(output_pdf)
+        write_overlay(output_pdf, runs, size, dpi, _FONT)
+
+
+def _with_second_reading(lattice: Lattice, picture: Path) -> Lattice:
+    if not lattice.text.strip():
+        return lattice
+    try:
+        return merge(lattice, *read_source(Source.of_file(picture, "image")))
+    except OcrfixError as error:
+        cause = "they have too little in common" if isinstance(error, Unrelated) else error
+        _log.warning("Tesseract's reading is corrected without the second one: %s", cause)
+        return lattice
 
 
 def _read_with_choices(picture: Path, hocr: Path, text: Path, options: Any) -> Source:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import median
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -22,22 +22,31 @@ class Run(NamedTuple):
     """Characters that follow each other without a gap, in the lattice's coordinates."""
 
     text: str
-    edges: list[float]  # along the line: where each starts, and where the last one ends
+    edges: list[float]  # along the line: where each starts, and where the last ends; they may fall
     middle: float  # across the line
     size: float
     vertical: bool
 
 
-def runs_of(lattice: Lattice, edits: Sequence[Edit], lines: int | None = None) -> list[Run]:
-    """Of the first so many lines, or of all."""
+class Layer(NamedTuple):
+    """A page's new text, on the page after `turns` quarter turns anticlockwise."""
+
+    runs: list[Run]
+    size: Sequence[float]  # of that page, in the runs' coordinates
+    turns: int = 0
+    read_from: Literal["page", "pictures", "layer"] = "page"  # what was not read is not replaced
+
+
+def runs_of(lattice: Lattice, edits: Sequence[Edit], lines: range | None = None) -> list[Run]:
+    """Of the lines with these numbers, or of all."""
     boxes = np.full((len(lattice.text), 4), np.nan)
     for (start, end), box in zip(lattice.spans.tolist(), lattice.boxes, strict=True):
         boxes[start:end] = box
     pieces, start = pieces_after(lattice.text, edits), 0
     runs: list[Run] = []
-    for line, layout in list(zip(lattice.text.split("\n"), lattice.layouts, strict=True))[:lines]:
+    for number, line in enumerate(lattice.text.split("\n")):
         end = start + len(line)
-        if line and layout.box:
+        if line and (layout := lattice.layouts[number]).box and (lines is None or number in lines):
             runs += _line(pieces[start:end], boxes[start:end], layout)
         start = end + 1
     return _evened(runs) if runs[1:] else runs
@@ -54,13 +63,15 @@ def _evened(runs: list[Run]) -> list[Run]:
 def _line(pieces: list[str], boxes: np.ndarray, layout: Layout) -> Iterator[Run]:
     along, across = (1, 0) if layout.vertical else (0, 1)
     outline = np.array(layout.box)
-    first, last = outline[along::2]
     known = np.flatnonzero(~np.isnan(boxes[:, 0]))
+    steps = np.diff(boxes[known, along::2].mean(axis=1))
+    sign = -1 if len(steps) and (steps < 0).mean() > 0.75 else 1  # it runs up or to the left
+    first, last = sorted(sign * outline[along::2])
     size = max(float(np.ptp(outline[across::2])), 1.0)
     if len(known):  # the box of a slanting line is thicker than its characters
         size = max(min(size, float(np.ptp(boxes[known, across::2], axis=1).max())), size / 3)
     # An engine's boxes may overlap or be out of order, and some characters have none.
-    known_centres = np.sort(boxes[known, along::2].mean(axis=1)).clip(first, last)
+    known_centres = np.sort(sign * boxes[known, along::2].mean(axis=1)).clip(first, last)
     places = np.r_[-0.5, known, len(pieces) - 0.5]
     centres = np.interp(range(len(pieces)), places, np.r_[first, known_centres, last])
     chars, positions = list[str](), []
@@ -80,4 +91,5 @@ def _line(pieces: list[str], boxes: np.ndarray, layout: Layout) -> Iterator[Run]
         edges = [(one + other) / 2 for one, other in pairwise(own)]
         edges = [max(own[0] - size / 2, first), *edges, min(own[-1] + size / 2, last)]
         text = "".join(chars[n] for n in kept[start:end])
+        edges = [sign * edge for edge in edges]
         yield Run(text, edges, float(outline[across::2].mean()), size, layout.vertical)

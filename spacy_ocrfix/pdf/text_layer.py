@@ -1,18 +1,20 @@
-"""Takes the invisible text off a PDF's page, and puts new text on it."""
+"""Puts invisible text on a PDF's page."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, count, pairwise
+from pathlib import Path
 from typing import Any
 
-import pikepdf
-from pikepdf import Dictionary, Name, Object, Page, Pdf
+from pikepdf import Array, Dictionary, Object, Page, Pdf
 
-from .blank_font import ASCENT, STEPS, WIDEST, BlankFont
+from .blank_font import ASCENT, STEPS, WIDEST, BlankFont, descriptor
+from .geometry import DOWN, Frame, Matrix, direction_of
 from .placing import Run
 
-_SHOWING = {"Tj", "TJ", "'", '"'}
-_INVISIBLE, _DEEPEST = 3, 15
+# From the centres of a run's characters, as stored, to where each tagged piece starts and its mark.
+Marker = Callable[[list[tuple[float, float]]], dict[int, str]]
 
 
 def add_text(
@@ -20,104 +22,92 @@ def add_text(
     page: Page,
     font: Object,
     runs: Iterable[Run],
+    frame: Frame,
     size: Sequence[float],
+    *,
     name: str = "/OcrfixBlank",
-) -> None:
-    """`size` is the width and height of the page as it is shown, in the runs' coordinates.
+    marker: Marker = lambda centres: {},
+    shown: Frame | None = None,
+) -> int:
+    """Gives the number of strings that it took.
 
-    `name` is what the page calls the font.
+    `size` is that of `frame` in the runs' coordinates, and `name` is what the page calls the font.
+    `shown` is the frame in which viewers show the page, if it is another.
     """
-    matrix, (width, height) = _shown_to_stored(page)
-    scale = width / size[0], height / size[1]
-    blank, commands = BlankFont(), [f"q {_numbers(*matrix)} cm BT {_INVISIBLE} Tr"]
+    name = unused_name(page.obj.get("/Resources", {}).get("/Font", {}), name)
+    scale = frame.size[0] / size[0], frame.size[1] / size[1]
+    blank, commands, strings = BlankFont(), ["q BT 3 Tr"], 0
     for run in runs:
-        along, across = scale[::-1] if run.vertical else scale
-        start, middle, em = run.edges[0] * along, run.middle * across, run.size * across
-        codes, done = [], 0
-        for char, edge in zip(run.text, run.edges[1:], strict=True):
-            steps = min(max(round((edge * along - start) / em * STEPS) - done, STEPS // 5), WIDEST)
-            codes.append(blank.encode(char, steps))
-            done += steps
-        drop = (ASCENT - 0.5) * em
-        # A vertical line is a turned one: poppler puts spaces into text in a vertical font.
-        if run.vertical:
-            place = _numbers(0, -1, 1, 0, middle - drop, height - start)
-        else:
-            place = _numbers(1, 0, 0, 1, start, height - middle - drop)
-        # pdfium sorts strings that start level from left to right, so a line's end gets its own.
-        # It needs two characters to tell a string's direction.
-        strings = [codes[:-2], codes[-2:]] if run.vertical else [codes]
-        commands.append(f"{name} {em:.3f} Tf {place} Tm")
-        commands += [f"<{''.join(string)}> Tj" for string in strings if string]
-    if blank.codes:
-        _own_resources(page.obj, "/Font", page.obj.get("/Resources"))[name] = blank.to_pdf(
-            pdf, font
-        )
+        place, em, edges = _placed(run, scale)
+        place = place.then(frame.to_stored)
+        widths = list(_widths(edges, em))
+        codes = list(map(blank.encode, run.text, widths))
+        centres = [place.on((a + b) / 2, (ASCENT - 0.5) * em) for a, b in pairwise(edges)]
+        marks = marker(centres)
+        cuts = {0, *marks, len(codes)}
+        # PDFium sorts strings that start level from left to right, so a column's end gets its
+        # own. It needs two characters to tell a string's direction.
+        if direction_of(*place.then((shown or frame).to_shown)[:2]) == DOWN:
+            cuts.add(max(len(codes) - 2, 0))
+        commands.append(f"{name} {em:.3f} Tf {' '.join(f'{value:.3f}' for value in place)} Tm")
+        mark = ""
+        for start, end in pairwise(sorted(cuts)):
+            if start in marks:
+                commands += ["EMC"] * bool(mark) + [mark := marks[start]]
+            commands.append(f"<{''.join(codes[start:end])}> Tj")
+        commands += ["EMC"] * bool(mark)
+        strings += len(cuts) - 1
+    if strings:
+        fonts = own_resources(page.obj, "/Font", page.obj.get("/Resources"))
+        fonts[name] = blank.to_pdf(pdf, font)
         # In front, where nothing that the page's own content leaves open can displace it.
         page.contents_add("\n".join([*commands, "ET Q\n"]).encode(), prepend=True)
+    return strings
 
 
-def _numbers(*values: float) -> str:
-    return " ".join(f"{value:.3f}" for value in values)
+def _placed(run: Run, scale: tuple[float, float]) -> tuple[Matrix, float, list[float]]:
+    """The matrix from a run's baseline to the frame, its font's size, and its edges on that line.
+
+    A vertical line is a turned one: poppler puts spaces into text in a vertical font.
+    """
+    along, across = scale[::-1] if run.vertical else scale
+    start, middle, em = run.edges[0] * along, run.middle * across, run.size * across
+    sign = -1 if run.edges[-1] < run.edges[0] else 1
+    drop = sign * (ASCENT - 0.5) * em
+    if run.vertical:
+        place = Matrix(0, sign, sign, 0, middle - drop, start)
+    else:
+        place = Matrix(sign, 0, 0, -sign, start, middle + drop)
+    return place, em, [sign * (edge * along - start) for edge in run.edges]
 
 
-def _shown_to_stored(page: Page) -> tuple[tuple[float, ...], tuple[float, float]]:
-    """The matrix from the page as it is shown, and the size that it is shown at."""
-    media, crop = pikepdf.Rectangle(page.mediabox), pikepdf.Rectangle(page.cropbox)
-    left, right = max(media.llx, crop.llx), min(media.urx, crop.urx)
-    bottom, top = max(media.lly, crop.lly), min(media.ury, crop.ury)
-    turns, size = int(page.obj.get("/Rotate", 0)) // 90 % 4, (right - left, top - bottom)
-    matrices = (
-        (1, 0, 0, 1, left, bottom),
-        (0, 1, -1, 0, right, bottom),
-        (-1, 0, 0, -1, right, top),
-        (0, -1, 1, 0, left, top),
-    )
-    return matrices[turns], size[::-1] if turns % 2 else size
+def _widths(edges: list[float], em: float) -> Iterator[int]:
+    done = 0
+    for edge in edges[1:]:
+        yield (steps := min(max(round(edge / em * STEPS) - done, STEPS // 5), WIDEST))
+        done += steps
 
 
-def _own_resources(owner: Any, kind: str, resources: Any) -> Any:
+def unused_name(resources: Any, name: str) -> str:
+    names = chain([name], (f"{name}{number}" for number in count(2)))
+    return next(one for one in names if one not in resources)
+
+
+def own_resources(owner: Any, kind: str, resources: Any) -> Any:
     """Pages and forms may share their resources, so those that are to change are copied."""
     owner.Resources = Dictionary(dict((resources or {}).items()))
     owner.Resources[kind] = Dictionary(dict(owner.Resources.get(kind, {}).items()))
     return owner.Resources[kind]
 
 
-def remove_text(pdf: Pdf, page: Page, everything: bool) -> bool:
-    """The invisible text, or all of it. Says whether there was any."""
-    content = _without_text(pdf, page.obj, page.obj.get("/Resources"), everything, 0, 0)
-    if content is not None:
-        page.obj.Contents = pdf.make_stream(content)
-    return content is not None
-
-
-def _without_text(
-    pdf: Pdf, owner: Any, resources: Any, everything: bool, mode: int, depth: int
-) -> bytes | None:
-    """The content of a page or a form, if it changes. The forms that it draws are replaced."""
-    kept, modes, changed = [], [mode], False
-    for instruction in pikepdf.parse_content_stream(owner):
-        operator, operands = str(instruction.operator), instruction.operands
-        if operator == "q":
-            modes.append(modes[-1])
-        elif operator == "Q" and modes[1:]:
-            modes.pop()
-        elif operator == "Tr" and len(operands):
-            modes[-1] = int(operands[0])
-        elif operator in _SHOWING and (everything or modes[-1] == _INVISIBLE):
-            changed = True
-            continue
-        elif operator == "Do" and len(operands) and depth < _DEEPEST:
-            form = (resources or {}).get("/XObject", {}).get(operands[0])
-            if form is not None and form.get("/Subtype") == Name.Form:
-                copy = pdf.make_stream(form.read_bytes())
-                for key in set(form.keys()) - {"/Length", "/Filter", "/DecodeParms"}:
-                    copy[key] = form[key]
-                inner = form.get("/Resources", resources)
-                content = _without_text(pdf, copy, inner, everything, modes[-1], depth + 1)
-                if content is not None:
-                    copy.write(content)
-                    _own_resources(owner, "/XObject", resources)[operands[0]] = copy
-                    resources, changed = owner.Resources, True
-        kept.append(instruction)
-    return pikepdf.unparse_content_stream(kept) if changed else None
+def write_overlay(
+    path: Path, runs: Iterable[Run], size: Sequence[float], dpi: Sequence[float], name: str
+) -> None:
+    """A file of one page, with nothing but text. PDFium is not used, since the caller may be."""
+    frame = Frame(0, 0, size[0] * 72 / dpi[0], size[1] * 72 / dpi[1])
+    with Pdf.new() as file:
+        page = file.add_blank_page()
+        page.mediabox = Array(frame[:4])
+        add_text(file, page, descriptor(file), runs, frame, size, name=name)
+        page.contents_coalesce()  # OCRmyPDF takes one stream only
+        file.save(path)

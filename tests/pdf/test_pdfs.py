@@ -14,6 +14,7 @@ from spacy_ocrfix.formats import image, read_source
 from spacy_ocrfix.formats.source import Source
 from spacy_ocrfix.output.review import identity_of
 from spacy_ocrfix.pdf.blank_font import descriptor
+from spacy_ocrfix.pdf.geometry import Frame
 from spacy_ocrfix.pdf.placing import Run
 from spacy_ocrfix.pdf.text_layer import add_text
 from spacy_ocrfix.runs.job import Job
@@ -40,7 +41,8 @@ def with_text(file, rows, visible=False, vertical=False):
         )
         for y, row in enumerate(rows)
     ]
-    add_text(file, file.pages[-1], descriptor(file), runs, (400, 400))
+    frame = Frame(*map(float, file.pages[-1].mediabox))
+    add_text(file, file.pages[-1], descriptor(file), runs, frame, (400, 400))
     if visible:
         layer = file.pages[-1].Contents[0]
         layer.write(layer.read_bytes().replace(b"3 Tr", b"0 Tr"))
