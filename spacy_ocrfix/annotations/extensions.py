@@ -25,6 +25,8 @@ from .storage import store, stored
 CORRECTOR, RULES, DECISIONS = "corrector", "rules", "decisions"
 # Where two sources speak of one place, the earlier one here wins, whatever the pipeline's order.
 _PRECEDENCE = (DECISIONS, RULES, "fields", "lexicon", "address", CORRECTOR)
+# displaCy writes a label into its HTML as it is.
+_IN_LABELS = str.maketrans("<>& \u3000\t", "＜＞＆␣␣␣")
 _LATTICE_TAG = "spacy_ocrfix.Lattice"
 tokenized_texts: WeakKeyDictionary[Doc, str] = WeakKeyDictionary()  # noted by our tokenizer
 
@@ -97,7 +99,14 @@ def set_edits(
             taken[slots] = b"\1" * (slots.stop - slots.start)
     merged.sort()
     store(doc, "edits", merged)
-    set_spans(doc, "ocr_corrections", [edit[:2] for edit in merged])
+    set_spans(doc, "ocr_corrections", Deferred(partial(_labelled, merged)))
+
+
+def _labelled(edits: Iterable[Any]) -> list[tuple[int, int, str]]:
+    return [
+        (start, end, f"{before or '∅'}→{after or '∅'}".translate(_IN_LABELS))
+        for start, end, before, after, _ in edits
+    ]
 
 
 def edit_makers(doc: Doc) -> list[str]:
@@ -174,22 +183,24 @@ def _nbest(doc: Doc) -> list[Alternative]:
     return [Alternative(*reading) for reading in readings.items()]
 
 
-def _token_corrected(token: Token) -> str:
+def _part_corrected(part: Token | Span) -> str:
     """An edit across tokens goes to the first of them, and an insertion to the one before it."""
-    start, end = token.idx, token.idx + len(token)
-    reach = end + len(token.whitespace_)
-    edits = stored_edits(token.doc)
+    if not len(part):
+        return ""
+    start = part.idx if isinstance(part, Token) else part.start_char
+    reach = start + len(part.text_with_ws)
+    edits = stored_edits(part.doc)
     first = bisect_left(edits, start, key=lambda edit: edit[1])
     own = []
     for edit in map(Edit._make, edits[first : bisect_right(edits, reach, key=lambda e: e[0])]):
         if edit.start == edit.end:
-            mine = start < edit.start or token.i == 0
+            mine = start < edit.start or start == 0
         else:
             mine = start <= edit.start < reach
         if mine or edit.start < start < edit.end:
             after = edit.after if mine else ""
             own.append(Edit(max(edit.start - start, 0), edit.end - start, "", after, 0))
-    return apply_edits(token.text, own)
+    return apply_edits(part.text, own)
 
 
 def suspicion_array(doc: Doc) -> np.ndarray | None:
@@ -273,7 +284,8 @@ Doc.set_extension("ocr_corrected", getter=_corrected, setter=partial(_set, "corr
 Doc.set_extension("ocr_nbest", getter=_nbest, force=True)
 Doc.set_extension("ocr_suspicion", getter=_suspicion, setter=_set_suspicion, force=True)
 Doc.set_extension("ocr_shortlist", getter=_shortlist, setter=partial(_set, "shortlist"), force=True)
-Token.set_extension("ocr_corrected", getter=_token_corrected, force=True)
+Token.set_extension("ocr_corrected", getter=_part_corrected, force=True)
+Span.set_extension("ocr_corrected", getter=_part_corrected, force=True)
 Token.set_extension("ocr_suspicion", getter=_token_suspicion, force=True)
 Token.set_extension("ocr_source", getter=_source, force=True)
 Doc.set_extension("ocr_original", getter=_original, setter=partial(_set, "original"), force=True)
