@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import gzip
 import io
 import lzma
+import re
 import sys
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +20,17 @@ else:
     from backports import zstd
 
 _SUFFIXES = (".gz", ".xz", ".zst")
-_OPENERS: dict[bytes, Any] = {
-    b"\x1f\x8b": gzip.open,
-    b"\xfd7zXZ": lzma.open,
-    b"\x28\xb5\x2f\xfd": zstd.open,
-    b"\x50\x2a\x4d\x18": zstd.open,  # pzstd begins with a frame to skip
+_CHUNK, _LONGEST_MARK = 2**16, 6
+_WINDOW = zstd.DecompressionParameter.window_log_max  # `zstd --long` goes past the default
+_DECODERS: dict[bytes, Callable[[], Any]] = {
+    rb"\x1f\x8b": lambda: zlib.decompressobj(16 + zlib.MAX_WBITS),
+    rb"\xfd7zXZ": lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ),
+    # A frame, or one to skip, with which pzstd begins.
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": lambda: zstd.ZstdDecompressor(
+        options={_WINDOW: _WINDOW.bounds()[1]}
+    ),
 }
-_DAMAGE = (EOFError, gzip.BadGzipFile, zlib.error, lzma.LZMAError, zstd.ZstdError)
+_DAMAGED = "the compressed file is damaged or cut short"
 
 
 def unpacked_name(path: Path) -> Path:
@@ -44,6 +48,9 @@ class Input(io.RawIOBase):
             self._ahead += more
         return self._ahead[:size]
 
+    def put_back(self, content: bytes) -> None:
+        self._ahead, self._count = content + self._ahead, self._count - len(content)
+
     def readable(self) -> bool:
         return True
 
@@ -58,19 +65,64 @@ class Input(io.RawIOBase):
         return self._count
 
 
+class _Unpacked:
+    """Every stream of a file. Python's own readers stop in silence at padding or a damaged one."""
+
+    def __init__(self, stored: Input, name: str) -> None:
+        self._stored, self._name, self._decoder = stored, name, _decoder_for(stored)
+
+    def read(self, size: int) -> bytes:
+        while size and self._decoder:
+            decoder = self._decoder
+            held = getattr(decoder, "unconsumed_tail", b"")  # zlib alone hands it back
+            hungry = getattr(decoder, "needs_input", not held)
+            packed = self._stored.read(_CHUNK) if hungry else held
+            try:
+                content = decoder.decompress(packed, size)
+            except (zlib.error, lzma.LZMAError, zstd.ZstdError) as error:
+                raise OcrfixError(f"{self._name}: {_cause_of(error)}") from None
+            if decoder.eof:
+                self._stored.put_back(decoder.unused_data)
+                self._decoder = self._next_decoder()
+            elif hungry and not packed and not content:
+                raise OcrfixError(f"{self._name}: {_DAMAGED}: it ends inside a stream")
+            if content:
+                return content
+        return b""
+
+    def _next_decoder(self) -> Any:
+        while chunk := self._stored.read(_CHUNK):
+            if rest := chunk.lstrip(b"\0"):
+                self._stored.put_back(rest)
+                if decoder := _decoder_for(self._stored):
+                    return decoder
+                raise OcrfixError(
+                    f"{self._name}: {_DAMAGED}: what follows byte {self._stored.position():,} "
+                    "is no compressed stream"
+                )
+        return None
+
+
+def _decoder_for(stored: Input) -> Any:
+    head = stored.head(_LONGEST_MARK)
+    return next((make() for mark, make in _DECODERS.items() if re.match(mark, head)), None)
+
+
+def _cause_of(error: Exception) -> str:
+    said = str(error).rpartition(": ")[2].lower()
+    if "dictionary" in said:
+        return "it was compressed with a dictionary: unpack it first, with zstd -d -D"
+    if "memory" in said:
+        return "its window is too large to be unpacked here: unpack it first"
+    return f"{_DAMAGED}: {said}"
+
+
 @contextmanager
 def open_input(path: Path) -> Iterator[tuple[Input, Input]]:
     """Its content, and the file as it is stored. `-` is standard input. Errors name the file."""
     try:
-        with ExitStack() as stack:
-            file = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
-            content = stored = Input(file)
-            for mark, opener in _OPENERS.items():
-                if stored.head(len(mark)) == mark:
-                    content = Input(stack.enter_context(opener(io.BufferedReader(stored))))
-                    break
-            yield content, stored
-    except _DAMAGE:
-        raise OcrfixError(f"{path}: the compressed file is damaged or cut short") from None
+        with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
+            stored = Input(file)
+            yield Input(_Unpacked(stored, str(path))) if _decoder_for(stored) else stored, stored
     except OSError as error:
         raise OcrfixError(f"{path}: {error.strerror}") from None
