@@ -5,12 +5,12 @@ from __future__ import annotations
 import codecs
 import re
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import dropwhile, islice
+from itertools import chain, dropwhile, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn, TypeVar
 
 from ..lattice import Lattice
 from ..text.decoding import encoding_of, without_controls
@@ -26,6 +26,7 @@ _BATCH_BYTES, _BATCH_RECORDS = 2**17, 256
 _HEAD_BYTES = 2**20  # from which the format, the encoding and a table's header are told
 _FIRST_RECORDS = 20  # among which one must be sound
 _LINE = re.compile(r"^(record at )?line (\d+)")
+_T = TypeVar("_T")
 
 
 def sources_of(
@@ -86,7 +87,7 @@ def _kind_of(blank: Source, stream: Input) -> tuple[str, str, str] | None:
     lines = [line[0] for line in islice(re.finditer(r"\S[^\r\n]*", sample), _FIRST_RECORDS)]
     if (as_json or braced) and lines and not lines[0].startswith("["):
         if len(lines) == 1 and as_json and len(head) == _HEAD_BYTES:  # the first is a long one
-            if re.match(r'\{.{0,2000}?"(?:text|lines)" *:', lines[0]):
+            if blank.columns or re.match(r'\{.{0,2000}?"(?:text|lines)" *:', lines[0]):
                 return "jsonl", encoding, sample
         elif len(lines) > 1 and lines[0].strip() != "{":
             tried = (one for one in lines[: None if as_json else 1] if one.rstrip().endswith("}"))
@@ -132,28 +133,44 @@ def _grouped(records: Iterator[tuple[Record, bytes]]) -> Iterator[tuple[list[Rec
         yield group, bytes(content), True
 
 
-def lattices_of(source: Source) -> list[Lattice]:
-    """Those of a batch, all read before any is worked on."""
-    if source.batch and not all(record.size for record in source.batch.records):
+def lattices_of(source: Source) -> Iterable[Lattice]:
+    """Those of a batch are all read before any is worked on."""
+    if source.batch is None:
+        return read_source(source)
+    if not all(record.size for record in source.batch.records):
         raise OcrfixError(f"{source.name}: {too_large()}")
     return list(read_source(source))
 
 
-def halves_of(source: Source) -> list[Source]:
-    """For closing in on a bad record. A single record, or a whole file, has none."""
-    if source.batch is None or len(records := source.batch.records) < 2:
-        return []
-    middle = len(records) // 2
-    cut = sum(record.size for record in records[:middle])
-    halves = (records[:middle], source.content[:cut]), (records[middle:], source.content[cut:])
-    batch = source.batch._replace(is_whole_file=False)
-    return [
-        replace(source, content=content, batch=batch._replace(records=own), warnings=[])
-        for own, content in halves
-    ]
+def by_halves(
+    source: Source, attempt: Callable[[Source], _T], for_bad_record: Callable[[Source, str], _T]
+) -> Iterator[_T]:
+    """A batch that fails is halved until its bad records stand alone, each with its error."""
+    try:
+        yield attempt(source)
+        return
+    except OcrfixError as error:
+        if source.batch is None:
+            raise
+        cause = str(error)
+    if middle := len(source.batch.records) // 2:
+        for half in (slice(middle), slice(middle, None)):
+            yield from by_halves(some_records(source, half), attempt, for_bad_record)
+    else:
+        yield for_bad_record(source, _placed(source, cause))
 
 
-def placed(source: Source, error: str) -> str:
+def some_records(source: Source, chosen: slice) -> Source:
+    """A part of a batch, as a batch of its own."""
+    assert source.batch
+    records = source.batch.records
+    start = sum(record.size for record in records[: chosen.start or 0])
+    end = start + sum(record.size for record in records[chosen])
+    batch = source.batch._replace(records=records[chosen], is_whole_file=False)
+    return replace(source, content=source.content[start:end], batch=batch, warnings=[])
+
+
+def _placed(source: Source, error: str) -> str:
     """An error in a batch of one record, by the line of the whole file."""
     assert source.batch
     cause, first = error.removeprefix(f"{source.name}: "), source.batch.records[0].line
@@ -166,17 +183,11 @@ def read_file(path: Path, **options: Any) -> Iterator[Lattice]:
     """Raises at a bad record, after it has given all those before it."""
     warned: set[str] = set()
 
-    def read(source: Source) -> Iterator[Lattice]:
-        try:
-            yield from lattices_of(source) if source.batch else read_source(source)
-        except OcrfixError as error:
-            if not (halves := halves_of(source)):
-                raise OcrfixError(placed(source, str(error)) if source.batch else error) from None
-            for half in halves:
-                yield from read(half)
+    def refuse(record: Source, error: str) -> NoReturn:
+        raise OcrfixError(error)
 
     for source in sources_of(path, **options):
-        yield from read(source)
+        yield from chain.from_iterable(by_halves(source, lattices_of, refuse))
         for message in source.warnings:
             if message not in warned:
                 warnings.warn(message, stacklevel=2)

@@ -64,6 +64,16 @@ def pipeline(
     return nlp
 
 
+def consult(
+    nlp: Language, url: str, model: str, limit: int | None, timeout: float | None, cache: bool
+) -> None:
+    """Only this makes a pipeline of the commands send text anywhere."""
+    name = next(iter(names_of(nlp, "ocrfix_consult")), None)
+    consultant: Any = nlp.get_pipe(name) if name else nlp.add_pipe("ocrfix_consult")
+    consultant.timeout = timeout or consultant.timeout
+    consultant.connect(url, model, limit=limit, cache=cache)
+
+
 def leave_out(nlp: Language, factories: Iterable[str]) -> None:
     """Components whose results the command does not read. Another's component might read them."""
     if all(isinstance(component, Component) for _, component in nlp.pipeline):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import os
 import shutil
@@ -10,36 +11,38 @@ import uuid
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from ..formats.compression import unpacked_name
-from ..formats.source import Batch, Source, name_of
+from ..formats.source import Batch, name_of
 from ..text.errors import OcrfixError
+from .inputs import Input
 from .summary import Summary
 
 FORMAT_VERSION = 1
+_REMEMBERED_DIGESTS = 16  # a book that accompanies every input is read once
 
 
 def output_names(
-    inputs: Sequence[tuple[Path, Path]], folder: Path, suffix: str | None
+    inputs: Sequence[Input], folder: Path, suffix: str | None
 ) -> tuple[list[Path], dict[Path, str]]:
     """Each input's output, and an error for each input whose output would be another's too.
 
     Inputs that differ only in their suffix keep it. No output may be an input.
     """
-    names = [unpacked_name(below) for _, below in inputs]
-    names = [name.with_suffix(suffix) if suffix else name for name in names]
+    names = [_renamed(one, suffix) for one in inputs]
     uses = Counter(names)
     names = [
         name if uses[name] == 1 or not suffix else below.with_name(below.name + suffix)
-        for name, (_, below) in zip(names, inputs, strict=True)
+        for name, (_, below, *_) in zip(names, inputs, strict=True)
     ]
     owners: dict[Path, Path] = {}
     clashes: dict[Path, str] = {}
-    sources = {os.path.realpath(file) for file, _ in inputs}
+    sources = {os.path.realpath(file) for one in inputs for file in one.all_files}
     folders = {parent for name in names for parent in name.parents}
-    for name, (file, _) in zip(names, inputs, strict=True):
+    for name, (file, *_) in zip(names, inputs, strict=True):
         if (other := owners.setdefault(name, file)) != file:
             for one, second in ((file, other), (other, file)):
                 clashes[one] = (
@@ -53,19 +56,40 @@ def output_names(
     return names, clashes
 
 
-def stamp_of(file: Path, options: Mapping[str, Any], fingerprint: str) -> str:
-    """What cannot be read twice, as a pipe, gets a stamp that nothing else has."""
-    source = Source(name_of(file), b"", **options)
-    reading = fingerprint, source.name, source.format, source.encoding, source.columns
-    shape = source.each, source.join_lines, source.ruby, source.book, source.address_columns
-    digest = hashlib.sha256(repr((*reading, source.keep_encoding, *shape)).encode())
+def _renamed(input: Input, suffix: str | None) -> Path:
+    if input.leaves:  # a folder's name has no suffix, though it may have a dot
+        return input.below.with_name(input.below.name + (suffix or ""))
+    name = unpacked_name(input.below)
+    return name.with_suffix(suffix) if suffix else name
+
+
+class Stamper:
+    """Sums up all that an output is made from."""
+
+    def __init__(self, options: Mapping[str, Any], fingerprint: str) -> None:
+        self._run = fingerprint, sorted(options.items())
+        self._digest_of = lru_cache(_REMEMBERED_DIGESTS)(_digest_of)
+
+    def stamp_of(self, input: Input) -> str:
+        files = [(name_of(file), self._digest_of(file)) for file in input.all_files]
+        roles = [(len(one.files), one.is_opinion, one.format) for one in input.companions]
+        return hashlib.sha256(repr((self._run, files, roles)).encode()).hexdigest()
+
+
+def _digest_of(file: Path) -> str:
+    """What cannot be read twice, as a pipe, gets one that nothing else has."""
     with suppress(OSError):  # reading it will name the cause
         if str(file) != "-" and file.is_file():
+            digest = hashlib.sha256()
             with file.open("rb") as stream:
                 while block := stream.read(2**20):
                     digest.update(block)
             return digest.hexdigest()
     return uuid.uuid4().hex
+
+
+class Unwritten(OcrfixError):
+    """An output that could not be written, for a cause that leaves the others a chance."""
 
 
 class OutputFolder:
@@ -77,7 +101,7 @@ class OutputFolder:
         query = "select size, summary from outputs where name = ? and stamp = ?"
         row = self._journal.execute(query, (os.fsencode(name), stamp)).fetchone()
         path = self._folder / name
-        whole = row and path.is_file() and path.stat().st_size == row[0]
+        whole = row and os.path.isfile(path) and path.stat().st_size == row[0]
         return Summary.from_json(row[1]) if whole else None
 
     def draft(self, name: Path, stamp: str) -> Draft:
@@ -94,8 +118,9 @@ class Draft:
         self._key, self._stamp = key, stamp
         self._kept = drafts.with_name("unfinished") / hashlib.sha256(key).hexdigest()[:32]
         self._only_part = b""
-        query = "select max(last_line), sum(size) from batches where name = ? and stamp = ?"
-        self.last_line, self._size = journal.execute(query, (key, stamp)).fetchone()
+        journal.execute("delete from batches where name = ? and stamp != ?", (key, stamp))
+        query = "select max(last_line), sum(size) from batches where name = ?"
+        self.last_line, self._size = journal.execute(query, (key,)).fetchone()
         if self._size is None or not self._kept.exists() or self._kept.stat().st_size < self._size:
             self._forget()
 
@@ -113,6 +138,8 @@ class Draft:
         return (Summary.from_json(summary) for _, summary in self._rows())
 
     def add(self, part: bytes, summary: Summary, batch: Batch | None) -> None:
+        if summary.lacks_advice:  # from here on, the next run does it again
+            self._stamp = uuid.uuid4().hex
         if batch is None or batch.is_whole_file:
             self._only_part = part
             return
@@ -157,7 +184,10 @@ class Draft:
         try:
             yield
         except OSError as error:
-            raise OcrfixError(f"{self._path}: {error.strerror}") from None
+            kind = OcrfixError if error.errno in (errno.ENOSPC, errno.EDQUOT) else Unwritten
+            raise kind(f"{self._path}: {error.strerror}") from None
+        except OcrfixError as error:
+            raise Unwritten(f"{self._path}: {error}") from None
 
 
 @contextmanager

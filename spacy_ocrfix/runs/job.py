@@ -1,10 +1,11 @@
-"""The work on one file or batch, in a form that can be sent to any worker."""
+"""The tasks of a run, in a form that can be sent to any worker."""
 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
-from contextlib import nullcontext
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -15,18 +16,23 @@ from thinc.api import Config
 
 from .. import __version__
 from ..components.base import Component
-from ..formats import format_of, has_pages, read_source
-from ..formats.batches import halves_of, lattices_of, placed
-from ..formats.faults import cause_of
+from ..components.consult import Consultant, consultation_of
+from ..consult.adviser import Adviser
+from ..formats import format_of, has_pages, image
+from ..formats.batches import by_halves, lattices_of
+from ..formats.faults import blamed_on
 from ..formats.source import Source
-from ..output import WRITERS, merged
+from ..output import WRITERS, merged, searchable
 from ..pipeline import MAX_LENGTH, make_doc
 from ..text.errors import OcrfixError
+from . import pages
 from .decisions import Decisions
+from .partners import with_partners
 from .summary import Summary
 
 _MOST_LEXEMES = 150_000
 _pipelines: dict[str, Language] = {}  # of this process, by fingerprint
+_one_at_a_time = threading.RLock()  # Dask may use threads, which neither PDFium nor MeCab allows
 
 
 class Outcome(NamedTuple):
@@ -44,10 +50,17 @@ class Job:
     config: str = field(repr=False)
     state: dict[str, bytes] = field(repr=False)
     decisions: Decisions | None = field(default=None, repr=False)
+    cache_megabytes: float = 0
+    adviser: Adviser | None = field(default=None, repr=False)  # which no config or state holds
 
     @classmethod
     def of(
-        cls, nlp: Language, writer: str, with_state: bool, decisions: Decisions | None = None
+        cls,
+        nlp: Language,
+        writer: str,
+        with_state: bool,
+        decisions: Decisions | None = None,
+        cache_megabytes: float = 0,
     ) -> Job:
         config, digest = nlp.config.to_str(), hashlib.sha256()
         parts = [__version__, writer, config, *nlp.pipe_names]
@@ -60,7 +73,8 @@ class Job:
         _pipelines[digest.hexdigest()] = nlp
         savers = [(name, getattr(c, "to_bytes", None)) for name, c in nlp.pipeline if with_state]
         state = {name: save(exclude=["vocab"]) for name, save in savers if save}
-        return cls(digest.hexdigest(), writer, config, state, decisions)
+        adviser = next((one.adviser for one in _consultants(nlp)), None)
+        return cls(digest.hexdigest(), writer, config, state, decisions, cache_megabytes, adviser)
 
     def _pipeline(self) -> Language:
         if self.fingerprint not in _pipelines:
@@ -71,50 +85,84 @@ class Job:
             nlp.max_length = MAX_LENGTH
             _pipelines.clear()
             _pipelines[self.fingerprint] = nlp
+        for consultant in _consultants(_pipelines[self.fingerprint]):
+            consultant.adviser, consultant.warns = self.adviser, False
         return _pipelines[self.fingerprint]
 
-    def run(self, source: Source) -> Outcome:
-        """A batch that fails is halved until its bad records stand alone."""
-        outcome = self._attempt(source)
-        if outcome.error is None or source.batch is None:
-            return outcome
-        if not (halves := halves_of(source)):
-            summary = Summary(errors=[placed(source, outcome.error)], bad_records=1)
-            return Outcome(WRITERS[self.writer].for_bad_record(source), summary)
-        outcomes, summary = list(map(self.run, halves)), Summary()
-        for half in outcomes:
-            summary.add(half.summary)
-            summary.warnings += [
-                one for one in half.summary.warnings if one not in summary.warnings
-            ]
-        return Outcome(merged(self.writer, [half.part for half in outcomes]), summary)
+    def check(self, source: Source) -> None:
+        """Raises what the writer would, before any picture is read."""
+        with _task(source):
+            if self.writer == "pdf":
+                searchable.check_installed()
+
+    def count_pages(self, scan: Source) -> int:
+        with _task(scan):
+            return image.page_count(scan)
+
+    def read_page(self, scan: Source, number: int) -> bytes:
+        with _task(scan):
+            return pages.packed_page(scan, self.cache_megabytes, number)
+
+    def run(self, source: Source, read: Sequence[Sequence[bytes]] = ()) -> Outcome:
+        """`read` has the pages of each of the source's scans, if they have been read already."""
+        try:
+            with _task(source):
+                if pages.give_readers(source, read, self.cache_megabytes) and not read:
+                    self.check(source)
+                outcomes = list(by_halves(source, self._attempt, self._for_bad_record))
+                if len(outcomes) == 1:
+                    return outcomes[0]
+                summary = Summary()
+                for outcome in outcomes:
+                    summary.add(outcome.summary)
+                    summary.take_warnings(outcome.summary)
+                return Outcome(merged(self.writer, [one.part for one in outcomes]), summary)
+        except OcrfixError as error:
+            return Outcome(b"", Summary(), str(error))
+
+    def _for_bad_record(self, record: Source, error: str) -> Outcome:
+        summary = Summary(errors=[error], bad_records=1)
+        return Outcome(WRITERS[self.writer].for_bad_record(record), summary)
 
     def _attempt(self, source: Source) -> Outcome:
         nlp, summary = self._pipeline(), Summary()
         components = [one for _, one in nlp.pipeline if isinstance(one, Component)]
-
         source.counts = summary.left_out
 
         def docs() -> Iterator[Doc]:
-            lattices = lattices_of(source) if source.batch else read_source(source)
+            lattices = with_partners(source, lattices_of(source), summary.report)
             for doc in nlp.pipe(make_doc(nlp, lattice) for lattice in lattices):
                 if self.decisions:
                     summary.decided += self.decisions.apply(doc)
                 summary.count(doc)
+                if self.adviser:
+                    _note_consultation(doc, source, summary)
                 _warn_of_list(components, source, doc._.ocr_lattice.text)
                 yield doc
 
-        try:
-            # Garbled text has no end of new words, and spaCy would keep them all.
-            with nlp.memory_zone() if len(nlp.vocab) > _MOST_LEXEMES else nullcontext():
-                part = WRITERS[self.writer].part(source, docs())
-            summary.warnings = [f"warning: {message}" for message in source.warnings]
-            return Outcome(part, summary)
-        except (ValueError, MemoryError) as error:
-            cause = "out of memory" if isinstance(error, MemoryError) else cause_of(error)
-            cause = " ".join(cause.split())
-            named = isinstance(error, OcrfixError) and cause.startswith(source.name)
-            return Outcome(b"", Summary(), cause if named else f"{source.name}: {cause}")
+        # Garbled text has no end of new words, and spaCy would keep them all.
+        zone = nlp.memory_zone() if len(nlp.vocab) > _MOST_LEXEMES else nullcontext()
+        with blamed_on(source.name), zone:
+            part = WRITERS[self.writer].part(source, docs())
+        summary.warnings = [f"warning: {message}" for message in source.warnings]
+        return Outcome(part, summary)
+
+
+@contextmanager
+def _task(source: Source) -> Iterator[None]:
+    with _one_at_a_time, blamed_on(source.name):
+        yield
+
+
+def _consultants(nlp: Language) -> list[Consultant]:
+    return [one for _, one in nlp.pipeline if isinstance(one, Consultant)]
+
+
+def _note_consultation(doc: Doc, source: Source, summary: Summary) -> None:
+    usage, problems = consultation_of(doc)
+    summary.consulted += usage
+    for problem in problems:
+        source.warn(f"some advice is missing, and our own corrections stand there: {problem}")
 
 
 def _warn_of_list(components: list[Component], source: Source, text: str) -> None:

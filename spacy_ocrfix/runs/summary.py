@@ -29,10 +29,26 @@ class Summary:
     pdf_pages: Counter[str] = field(default_factory=Counter)  # by how they were read
     warnings: list[str] = field(default_factory=list)  # of one input; a run only counts them
     warned: int = 0
-    errors: list[str] = field(default_factory=list)  # of the first bad records
+    errors: list[str] = field(default_factory=list)  # the first of the next two
     bad_records: int = 0
+    unapplied: int = 0  # readings, opinions and decisions that their documents did without
     decided: int = 0  # documents to which a reader's decisions were applied
     left_out: Counter[str] = field(default_factory=Counter)  # by kind, such as "page numbers"
+    consulted: Counter[str] = field(default_factory=Counter)  # in this run, so it is not stored
+
+    @property
+    def lacks_advice(self) -> bool:
+        return bool(self.consulted["failed"] or self.consulted["over_limit"])
+
+    def report(self, error: str) -> None:
+        """Of something that was given and could not be applied. The output is written."""
+        self.add(Summary(errors=[error], unapplied=1))
+
+    def take_warnings(self, other: Summary) -> list[str]:
+        """Those that are new."""
+        fresh = [one for one in other.warnings if one not in self.warnings]
+        self.warnings += fresh
+        return fresh
 
     def count(self, doc: Doc) -> None:
         lattice, edits, suspicion = doc._.ocr_lattice, doc._.ocr_edits, suspicion_array(doc)
@@ -56,6 +72,8 @@ class Summary:
         self.decided += other.decided
         self.pdf_pages.update(other.pdf_pages)
         self.left_out.update(other.left_out)
+        self.consulted.update(other.consulted)
+        self.unapplied += other.unapplied
         self.bad_records += other.bad_records
         self.errors += other.errors[: _MOST_ERRORS - len(self.errors)]
         self.confusions.update(other.confusions)
@@ -64,7 +82,8 @@ class Summary:
         self.worst = sorted(self.worst + other.worst, reverse=True)[:_SHOWN]
 
     def to_json(self) -> str:
-        return json.dumps(vars(self), ensure_ascii=False)
+        stored = {name: value for name, value in vars(self).items() if name != "consulted"}
+        return json.dumps(stored, ensure_ascii=False)
 
     @classmethod
     def from_json(cls, text: str) -> Summary:
@@ -91,6 +110,8 @@ class Summary:
         lines += self.notes()
         if self.bad_records:
             lines.append(f"Bad records: {self.bad_records:,}")
+        if self.unapplied:
+            lines.append(f"Readings, opinions or decisions that did not fit: {self.unapplied:,}")
         if self.warned:
             lines.append(f"Warnings: {self.warned:,}")
         if self.confusions:

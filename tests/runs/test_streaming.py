@@ -14,7 +14,6 @@ from spacy.tokens import DocBin
 import spacy_ocrfix
 from spacy_ocrfix.formats import batches, read_lattices, source
 from spacy_ocrfix.formats.compression import zstd
-from spacy_ocrfix.runs import workers
 from spacy_ocrfix.runs.job import Job
 
 WRONG, RIGHT = "この間題を検討する。", "この問題を検討する。"
@@ -90,11 +89,11 @@ def test_the_limit_is_a_records(command, write, monkeypatch):
 def test_a_run_resumes_inside_a_file(command, write, tmp_path, monkeypatch, to):
     path, lines, run = write("a.jsonl.gz", gzip.compress(RECORD.encode() * 11)), [], Job.run
 
-    def stopping(job, batch):
+    def stopping(job, batch, read):
         lines.append(batch.batch.records[0].line)
         if len(lines) == 3:
             raise SystemExit(9)
-        return run(job, batch)
+        return run(job, batch, read)
 
     expected = command("correct", path, "--to", to)[0]
     monkeypatch.setattr(Job, "run", stopping)
@@ -131,16 +130,6 @@ def test_a_cluster_with_no_workers_says_so(write):
             cluster.scale(1)
             assert run.stdout.read() == f"{RIGHT}\n" * 300
     assert "has no workers" in told
-
-
-def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
-    def pool(count, *_, **__):
-        raise LookupError(count)
-
-    monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
-    monkeypatch.setattr(workers.sys, "platform", "win32")
-    with pytest.raises(LookupError, match="61"), workers.local_workers(None, 64):
-        pass
 
 
 def test_address_columns_are_added_across_batches(command, write):

@@ -144,7 +144,7 @@ def test_unread_text_gets_a_warning(content, warning):
     ("content", "cause"),
     [
         (alto('<TextLine HPOS="x" VPOS="0" WIDTH="1" HEIGHT="1"/>'), "line 1: 'x' stands where a number belongs"),
-        ({"img_width": 1, "blocks": [{"lines": 3}]}, "block 1: a value is missing, or is not of the kind that the format prescribes"),
+        ({"img_width": 1, "blocks": [{"lines": 3}]}, "block 1: a number stands where the format has another kind of value"),
         ('{"text" "a"}', "line 1, column 9: not valid JSON ('\"' cannot stand here)"),
     ],
 )  # fmt: skip

@@ -1,0 +1,96 @@
+"""The pages of a scan, read one at a time by any worker, and remembered by their pixels."""
+
+from __future__ import annotations
+
+import hashlib
+import pickle
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+import srsly
+
+from .. import __version__
+from ..formats import format_of, formats, image
+from ..formats.source import Source
+from ..lattice import Lattice
+from ..scan import READING_VERSION
+from ..text.cache import Cache
+
+_SINGLE_PAGE = (b"\x89PNG", b"\xff\xd8")
+
+
+def scans_in(source: Source) -> list[Source]:
+    """Those of the source's own files and of its partners' that are pictures or PDFs."""
+    partners = [part for partner in source.partners for part in partner.parts]
+    return [one for one in [*(source.leaves or [source]), *partners] if _is_scan(one)]
+
+
+def _is_scan(source: Source) -> bool:
+    readers = image.read, image.read_layers
+    return image.recognise(source) and formats()[format_of(source)].read in readers
+
+
+def is_single_page(scan: Source) -> bool:
+    """As far as can be told without opening it."""
+    return scan.content.startswith(_SINGLE_PAGE)
+
+
+def give_readers(source: Source, read: Sequence[Sequence[bytes]], megabytes: float) -> bool:
+    """Its scans are then taken from `read`, or else read through the cache. Whether it has any."""
+    scans = scans_in(source)
+    for number, scan in enumerate(scans):
+        scan.reader = partial(_unpacked, read[number]) if read else partial(_read, megabytes)
+    return bool(scans)
+
+
+def _read(megabytes: float, scan: Source, pages: range | None = None) -> Iterator[Lattice]:
+    if format_of(scan) == "pdf-text":
+        return image.read_layers(scan, pages)
+    return image.read(scan, pages, remembered(image.lattice_of, READING_VERSION, megabytes))
+
+
+def packed_page(scan: Source, megabytes: float, number: int) -> bytes:
+    """Small, since all of a book's pages are held until the last is read."""
+    scan = replace(scan, warnings=[])
+    lattices = list(_read(megabytes, scan, range(number, number + 1)))
+    return zlib.compress(pickle.dumps((lattices, scan.warnings)), 1)
+
+
+def _unpacked(pages: Sequence[bytes], scan: Source) -> Iterator[Lattice]:
+    for page in pages:
+        lattices, warnings = pickle.loads(zlib.decompress(page))
+        scan.warnings += [one for one in warnings if one not in scan.warnings]
+        yield from lattices
+
+
+def remembered(ocr: image.Ocr, reading_version: int, megabytes: float) -> image.Ocr:
+    return partial(_recall, ocr, reading_version, Cache("readings", megabytes))
+
+
+def _recall(ocr: image.Ocr, reading_version: int, kept: Cache, picture: Any) -> Lattice:
+    reader = __version__, reading_version, _engine_version()
+    digest = hashlib.sha256(repr((reader, picture.mode, picture.size)).encode())
+    digest.update(picture.tobytes())
+    if packed := kept.get(digest.digest()):
+        with suppress(ValueError, zlib.error):  # as if it were not there
+            return _lattice_in(packed)
+    packed = zlib.compress(srsly.msgpack_dumps(ocr(picture).to_dict()))
+    kept.put(digest.digest(), packed)
+    return _lattice_in(packed)  # so that a first run gives just what a second does
+
+
+def _lattice_in(packed: bytes) -> Lattice:
+    return Lattice.from_dict(srsly.msgpack_loads(zlib.decompress(packed)))
+
+
+@cache
+def _engine_version() -> str:
+    """It brings its own networks."""
+    with suppress(PackageNotFoundError):
+        return version("rapidocr")
+    return ""
