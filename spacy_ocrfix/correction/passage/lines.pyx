@@ -19,7 +19,8 @@ cdef int FEWEST_FOR_PITCH = 4  # lines
 
 
 cdef class Lines:
-    def __init__(self, lattice, const uint32_t[::1] codes):
+    def __init__(self, lattice, const uint32_t[::1] codes, asides=()):
+        """The lines that are asides are passed over, as ruby is."""
         self.codes, self.scripts = codes, script_table()
         self.numbers = np.empty(codes.shape[0], np.int32)
         layouts = lattice.layouts
@@ -37,9 +38,12 @@ cdef class Lines:
                 self.facts.push_back(line)
                 owner += at < codes.shape[0] and codes[at] == 10
                 line = _facts(layouts, owner)
+        for start, _, kind in asides:
+            self.facts[self.numbers[start]].ruby = True
+        _join_blocks(self.facts, {self.numbers[start] for start, _, kind in asides if kind != "ruby"})
 
     def shown(self, int start, int end):
-        """The offsets of the characters that are neither white space, marks nor ruby."""
+        """The offsets of the characters that are neither white space, marks nor asides."""
         offsets = np.empty(end - start, np.int32)
         cdef int32_t[::1] offset = offsets
         cdef int at, count = 0
@@ -58,7 +62,7 @@ cdef class Lines:
         cdef vector[uint16_t] ids
         result = np.zeros(at.shape[0], np.uint8)
         cdef uint8_t[::1] ends = result
-        cdef vector[int] lasts, lines
+        cdef vector[int] lasts, lines, steps
         cdef int index, other, count, step
         cdef float odds, widest, usual_step
         for index in range(at.shape[0]):
@@ -70,8 +74,10 @@ cdef class Lines:
                 for other in range(at[index] + 1, at[index + 1]):
                     ends[index] |= self.codes[other] == 9  # a tab
         count = lines.size()
+        for index in range(count - 1):
+            steps.push_back(_step(self, at[lasts[index]], at[lasts[index] + 1]))
         # Some engines put a blank line after every line.
-        usual_step = median([lines[index + 1] - lines[index] for index in range(count - 1)]) if count > 1 else 0
+        usual_step = median(steps) if count > 1 else 0
         # Others read a vertical line as a character a line.
         cdef bint stacked = count > 3 and at.shape[0] < 1.2 * count and usual_step == 1
         for index in range(count):
@@ -88,12 +94,11 @@ cdef class Lines:
             elif self.facts[lines[index]].block != self.facts[lines[index + 1]].block:
                 odds = INFINITY
             else:
-                step = lines[index + 1] - lines[index]
-                odds += 4 * (step > usual_step) + 2 * (step > 1)
+                odds += 4 * (steps[index] > usual_step) + 2 * (steps[index] > 1)
             ends[lasts[index]] = odds > 0
         for index in range(at.shape[0]):
             for other in range(at[index] - start, at[index + 1] - start if index + 1 < at.shape[0] else cuts.shape[0]):
-                ends[index] |= cuts[other]
+                ends[index] |= cuts[other] and not self.facts[self.numbers[start + other]].ruby
         return result
 
     cdef float _length(self, int line) noexcept:
@@ -127,6 +132,32 @@ cdef class Lines:
         for line, (length, width) in sizes.items():
             self.facts[line].room = (length - full_length) / pitch + full_width - width
         return median([abs(self.facts[line].room) for line in sizes])
+
+
+cdef int _step(Lines lines, int last, int first) noexcept:
+    """From one character's line to another's. Asides and a page's end leave no blank lines."""
+    cdef int at
+    for at in range(last, first):
+        if lines.codes[at] == 12 or lines.facts[lines.numbers[at]].ruby:
+            return 1
+    return lines.numbers[first] - lines.numbers[last]
+
+
+cdef int _join_blocks(vector[LineFacts]& facts, set furniture) except -1:
+    """A running head that was read between two lines does not part their block."""
+    cdef int line
+    cdef double block = NAN, cut_off = NAN
+    cdef bint interrupted = False
+    for line in range(facts.size() if furniture else 0):
+        if facts[line].ruby:
+            interrupted |= line in furniture and not isnan(block)
+            continue
+        if interrupted:
+            cut_off, interrupted = facts[line].block, False
+        if facts[line].block == cut_off:
+            facts[line].block = block
+        block = facts[line].block
+    return 0
 
 
 cdef LineFacts _facts(list layouts, int owner) except *:
