@@ -3,7 +3,7 @@
 from .columns import code_points, is_bare
 from .lattice import FORMAT_VERSION, PROPOSAL, Lattice, Proposal
 from .lines import UNKNOWN, Aside, Box, Layout, Line, Segment
-from .others import Other, Said, disagreements, others_at
+from .others import Other, Said, disagreements, names_of, others_at
 
 __all__ = [
     "FORMAT_VERSION",
@@ -21,6 +21,7 @@ __all__ = [
     "code_points",
     "disagreements",
     "is_bare",
+    "names_of",
     "others_at",
 ]
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
+from rapidfuzz.distance import LCSseq, Levenshtein
 
 from .anchors import Match, chains
 from .boxes import Group, groups_by_boxes
-from .ink import Ink
+from .ink import GRAM, Ink
 from .lines import Layout
 from .pairing import LACKING, pair_up
 
@@ -18,7 +18,8 @@ _SLACK = 6  # characters by which two readings of a stretch may always differ in
 _LONGEST_GARBLED = 400  # characters between two matches that are still paired in order
 _NEARBY = 40  # pieces, among which one that is left over seeks its like
 _ALIKE = 0.5
-_BOXES_TRUSTED = 0.9  # if they match this share of what the text alone matches
+_STRONG = 16  # characters in a chain
+_LINES_TRUSTED = 0.98  # if they match this share of what the text alone matches
 
 
 class Alignment:
@@ -32,55 +33,61 @@ class Alignment:
         same[same] = self.one.codes[same] == self.other.codes[self.partners[same]]
         return same
 
+    def _texts(self, own: Sequence[int], theirs: Sequence[int]) -> tuple[str, str]:
+        one, other = self.one.text, self.other.text
+        return "".join([one[at] for at in own]), "".join([other[at] for at in theirs])
+
     def pair(self, own: Sequence[int], theirs: Sequence[int]) -> None:
         """Two series of characters that are free, and that run in the same order."""
-        texts = (
-            "".join(map(ink.text.__getitem__, at))
-            for ink, at in ((self.one, own), (self.other, theirs))
-        )
-        for row, column in pair_up(*texts):
+        for row, column in pair_up(*self._texts(own, theirs)):
             if row >= 0 and column >= 0:
                 self.partners[own[row]], self.backwards[theirs[column]] = theirs[column], own[row]
 
-    def take_lines(self, groups: Iterable[Group]) -> None:
+    def take_lines(self, groups: Iterable[Group], rival: np.ndarray) -> None:
+        """`rival` says which characters the text alone matches. Where it does far better, or the
+        two differ in both length and text, the group is left to it."""
         for rows, columns in groups:
             own, theirs = _characters(self.one, rows), _characters(self.other, columns)
-            if _is_even(len(own), len(theirs)):  # or else the text knows better which part it is
+            shared = LCSseq.similarity(*self._texts(own, theirs))
+            fits = _is_even(len(own), len(theirs)) or 2 * shared >= min(len(own), len(theirs))
+            if fits and rival[own].sum() < 2 * shared + GRAM + 1:
                 self.pair(own, theirs)
 
     def take_text(self, found: Sequence[Sequence[Match]]) -> None:
-        """Pairs what is still free."""
+        """Pairs what is still free. A common phrase must not be drawn out of a garbled line."""
+        strong = [chain for chain in found if sum(match.size for match in chain) >= _STRONG]
+        self.take_chains(strong)
+        self._take_gaps(within_lines=True)
         self.take_chains(found)
-        self._take_gaps()
+        self._take_gaps(within_lines=True)
         self._take_like_pieces()
-        self._take_gaps()
+        self._take_gaps(within_lines=False)
         self._take_line_ends()
 
     def take_chains(self, found: Sequence[Sequence[Match]]) -> None:
         for chain in found:
-            self._take_chain(chain)
+            if any(self.partners.item(start + size // 2) < 0 for start, _, size in chain):
+                self._take_chain(chain)
 
     def _take_chain(self, chain: Sequence[Match]) -> None:
-        sizes = [match.size for match in chain]
-        own, theirs = (
-            np.concatenate([np.arange(match[side], match[side] + match.size) for match in chain])
-            for side in range(2)
-        )
+        starts, other_starts, sizes = np.array(chain).T
+        steps = np.arange(sizes.sum()) - (sizes.cumsum() - sizes).repeat(sizes)
+        own, theirs = starts.repeat(sizes) + steps, other_starts.repeat(sizes) + steps
         free = (self.partners[own] < 0) & (self.backwards[theirs] < 0)
         for side in (own, theirs):  # matches may overlap
             free[1:] &= side[1:] > np.maximum.accumulate(side)[:-1]
-        if free.sum() >= min(sum(sizes) * 0.6, 5):
+        if free.sum() >= min(len(own) * 0.6, 5):
             self.partners[own[free]], self.backwards[theirs[free]] = theirs[free], own[free]
 
-    def _take_gaps(self) -> None:
+    def _take_gaps(self, within_lines: bool) -> None:
         """What lies between the same two pairs in both."""
         paired = np.flatnonzero(self.partners >= 0)
-        own, theirs = (
-            np.r_[-1, paired, len(self.one)],
-            np.r_[-1, self.partners[paired], len(self.other)],
-        )
+        own = np.concatenate([[-1], paired, [len(self.one)]])
+        theirs = np.concatenate([[-1], self.partners[paired], [len(self.other)]])
         for at in np.flatnonzero((np.diff(own) > 1) & (np.diff(theirs) > 1)).tolist():
             rows, columns = (range(side[at] + 1, side[at + 1]) for side in (own, theirs))
+            if within_lines and not (_is_inside(self.one, rows) or _is_inside(self.other, columns)):
+                continue
             if (
                 len(rows) <= _LONGEST_GARBLED
                 and _is_even(len(rows), len(columns))
@@ -151,20 +158,51 @@ def align(
     found = chains(one, other)
     by_text = Alignment(one, other)
     by_text.take_text(found)
-    matched = by_text.is_same().sum()
-    ways = []
-    if any(own.box for own in layouts) and any(own.box for own in other_layouts):
-        groups = groups_by_boxes(layouts, other_layouts, by_text.same_lines())
-        ways.append((groups, _BOXES_TRUSTED))
-    if len(one.line_starts) == len(other.line_starts) > 2:
-        ways.append(([([line], [line]) for line in range(len(one.line_starts) - 1)], 1))
-    for groups, share in ways:
+    same = by_text.is_same()
+    for groups in _ways_by_lines(by_text, layouts, other_layouts):
         by_lines = Alignment(one, other)
-        by_lines.take_lines(groups)
+        by_lines.take_lines(groups, same)
         by_lines.take_text(found)
-        if groups and by_lines.is_same().sum() >= share * matched:
+        if groups and by_lines.is_same().sum() >= _LINES_TRUSTED * same.sum():
             return by_lines
     return by_text
+
+
+def _ways_by_lines(
+    by_text: Alignment, layouts: Sequence[Layout], other_layouts: Sequence[Layout]
+) -> Iterator[list[Group]]:
+    known = by_text.same_lines()
+    if any(own.box for own in layouts) and any(own.box for own in other_layouts):
+        groups = groups_by_boxes(layouts, other_layouts, known)
+        if _bears_out(groups, known, by_text):
+            yield groups
+    rows, columns = (np.unique(ink.lines).tolist() for ink in (by_text.one, by_text.other))
+    if len(rows) == len(columns) > 1:
+        groups = [([row], [column]) for row, column in zip(rows, columns, strict=True)]
+        if _bears_out(groups, known, by_text):
+            yield groups
+
+
+def _bears_out(groups: Sequence[Group], known: Sequence[tuple[int, int]], by: Alignment) -> bool:
+    """Whether most of the lines that the text pairs are grouped, and few with another text."""
+
+    def text(lines: Iterable[int]) -> str:
+        return "".join([by.other.text[at] for at in _characters(by.other, lines)])
+
+    theirs = {row: columns for rows, columns in groups for row in rows}
+    astray = sum(
+        Levenshtein.normalized_similarity(text(theirs[row]), text([column])) < _ALIKE
+        for row, column in known
+        if column not in theirs.get(row, [column])
+    )
+    placed = sum(row in theirs for row, _ in known)
+    return astray <= placed // 10 and 2 * placed >= len(known)
+
+
+def _is_inside(ink: Ink, gap: range) -> bool:
+    """Whether one line holds it, and has more."""
+    start, end = ink.line_around(gap.start)
+    return gap.stop <= end and len(gap) < end - start
 
 
 def _is_even(size: int, other_size: int) -> bool:

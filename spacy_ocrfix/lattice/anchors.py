@@ -11,6 +11,7 @@ from .ink import GRAM, Ink
 
 _MOST_PLACES = 6  # that are tried for a run of characters which recurs
 _LOOKBACK = 24  # matches
+_LONG = 16  # characters
 _LEAST_SCORE = 5.0  # of a chain: a few common characters prove nothing
 
 
@@ -59,9 +60,19 @@ def _matches(one: Ink, other: Ink) -> list[Match]:
     heads = np.flatnonzero(is_new)
     sizes = starts[np.append(heads, len(starts))[1:] - 1] - starts[heads] + GRAM
     rows = np.column_stack([starts[heads], starts[heads] + shifts[heads], sizes])
+    rows = rows[~_is_outdone(rows, len(one))]
     if len(other) > 2000:  # in a long text, most short matches are chance
         rows = rows[_has_company(rows)]
     return list(map(Match._make, rows[rows[:, 0].argsort(kind="stable")].tolist()))
+
+
+def _is_outdone(rows: np.ndarray, length: int) -> np.ndarray:
+    """Whether each is a common phrase inside a far longer match."""
+    starts, _, sizes = rows.T
+    long = rows[sizes >= _LONG]
+    reach = np.zeros(length, int)
+    np.maximum.at(reach, long[:, 0], long[:, 0] + long[:, 2])
+    return (sizes < _LONG // 2) & (np.maximum.accumulate(reach)[starts] >= starts + sizes)
 
 
 def _has_company(rows: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from .lattice import Lattice
 from .linking import links_of
 from .others import Other
 
-_LEAST_SHARED = 0.3  # of the shorter reading
+_LEAST_SHARED = 0.35  # of the shorter reading
 _FEW = 8  # characters; two readings of twice as many may share none
 _MOST_OF_A_PAGE = 0.7
 _SOUGHT_BY_LINE = 2000  # characters, among which a page with no long match may still be found
@@ -145,7 +145,7 @@ def _is_related(alignment: Alignment) -> bool:
     sizes, same = (len(alignment.one), len(alignment.other)), alignment.is_same()
     if not min(sizes) or max(sizes) <= 2 * _FEW:
         return True
-    in_a_row = same[1:] & same[:-1] & (np.diff(alignment.partners) == 1)
+    in_a_row = same[1:] & same[:-1] & (abs(np.diff(alignment.partners)) <= 2)
     shared = np.count_nonzero(np.r_[in_a_row, False] | np.r_[False, in_a_row])
     return (same.sum() if min(sizes) <= _FEW else shared) >= _LEAST_SHARED * min(sizes)
 

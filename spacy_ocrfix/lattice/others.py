@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
@@ -31,13 +31,6 @@ class Other:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Other, (self.lattice, self.links, self.is_opinion)
-
-    @property
-    def name(self) -> str:
-        if self.is_opinion:
-            return OPINION
-        source = self.lattice.meta.get("source")
-        return PurePath(str(source)).name if source else self.lattice.engine or "another reading"
 
     def checked(self, text: str) -> Other:
         """Against the first text, when it comes from a file."""
@@ -72,6 +65,23 @@ class Other:
                 yield left, right, own_first + left - first, own_first + right - first
 
 
+def names_of(others: Sequence[Other]) -> list[str]:
+    """A name for each, by its file or else its engine. No two are the same."""
+    names = [_name(other, 1) for other in others]
+    names = [_name(one, min(names.count(name), 2)) for one, name in zip(others, names, strict=True)]
+    return [
+        f"{name} ({names[: at + 1].count(name)})" if names.count(name) > 1 else name
+        for at, name in enumerate(names)
+    ]
+
+
+def _name(other: Other, parts: int) -> str:
+    if other.is_opinion:
+        return OPINION
+    path = PurePath(str(other.lattice.meta.get("source") or other.lattice.engine or "reading"))
+    return "/".join(path.parts[-parts:])
+
+
 class Said(NamedTuple):
     name: str
     is_opinion: bool
@@ -81,19 +91,19 @@ class Said(NamedTuple):
 def others_at(lattice: Lattice, start: int, end: int) -> list[Said]:
     """What each has for a range of the text, without white space, unless it is silent there."""
     found = []
-    for other in lattice.others:
+    for name, other in zip(names_of(lattice.others), lattice.others, strict=True):
         links = list(other.within(start, end))
         if links or (start == end and any(other.within(max(start - 1, 0), end + 1))):
             text = "".join(other.lattice.text[first:last] for *_, first, last in links)
-            found.append(Said(other.name, other.is_opinion, "".join(text.split())))
+            found.append(Said(name, other.is_opinion, "".join(text.split())))
     return found
 
 
 def disagreements(lattice: Lattice) -> list[tuple[int, int, Said]]:
     """Each run in which another reading or the opinion differs by more than space and width."""
     return sorted(
-        (start, end, Said(other.name, other.is_opinion, "".join(text.split())))
-        for other in lattice.others
+        (start, end, Said(name, other.is_opinion, "".join(text.split())))
+        for name, other in zip(names_of(lattice.others), lattice.others, strict=True)
         for start, end, text in _differing(lattice.text, other)
         if fold(text) != fold(lattice.text[start:end])
     )
