@@ -3,27 +3,14 @@
 import io
 import re
 import zipfile
-from types import SimpleNamespace
 
 import pytest
+from given_edits import corrected
 from lxml import etree
 
-from spacy_ocrfix import Edit, OcrfixError
+from spacy_ocrfix import OcrfixError
 from spacy_ocrfix.formats import read_source
 from spacy_ocrfix.formats.source import Source
-from spacy_ocrfix.output import same
-
-CHANGES = {"雷": "電", "のの": "の", "刂": "リー", "＿": "="}
-
-
-def corrected(content, name="input", **options):
-    source = Source(name, content if isinstance(content, bytes) else content.encode(), **options)
-    docs = []
-    for lattice in read_source(source):
-        found = re.finditer("|".join(CHANGES), lattice.text)
-        edits = [Edit(*one.span(), one[0], CHANGES[one[0]], 1) for one in found]
-        docs.append(SimpleNamespace(_=SimpleNamespace(ocr_edits=edits)))
-    return same.part(source, iter(docs))
 
 
 def alto(*lines):

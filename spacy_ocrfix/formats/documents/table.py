@@ -14,7 +14,16 @@ from ...text.edits import Edit, apply_edits
 from ...text.errors import OcrfixError
 from ...text.patterns import SEPARATOR_LINE
 from ..source import Heading, Source
-from .columns import HEADER_ROWS, Chosen, cells_below, chosen_cells, find_header
+from .columns import (
+    HEADER_ROWS,
+    Chosen,
+    NewColumns,
+    cells_below,
+    chosen_cells,
+    find_header,
+    new_rows,
+    new_titles,
+)
 from .marked_text import edit_bytes
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
@@ -71,13 +80,6 @@ def _heading(source: Source) -> Heading | None:
     return source.batch.heading if source.batch else None
 
 
-class NewColumns(NamedTuple):
-    """To go at the right of the table, once for each column that was read."""
-
-    titles: Sequence[str]
-    cells: Sequence[Sequence[str]]  # for each document
-
-
 def write_back(
     source: Source, edits: Sequence[Sequence[Edit]], new: NewColumns | None = None
 ) -> bytes:
@@ -127,19 +129,14 @@ def _additions(
     new: NewColumns,
     delimiter: str,
 ) -> Iterator[Edit]:
-    """New titles begin with their column's own where they would otherwise stand twice."""
     heading = _heading(source)
     top = 0 if heading else documents[0].row - 1
     header = [cell.value.strip() for cell in rows[top]]
     columns = (
         heading.columns if heading else [one.column for one in documents if one.row == top + 1]
     )
-    twice = len(columns) > 1 or not set(new.titles).isdisjoint(map(str.lower, header))
-    added = {top: [f"{header[n]}_" * twice + title for n in columns for title in new.titles]}
-    if not source.opens_file:
-        added.clear()
-    for chosen, cells in zip(documents, new.cells, strict=True):
-        added.setdefault(chosen.row, []).extend(cells)
+    added = {top: new_titles(header, columns, new)} if source.opens_file else {}
+    added |= new_rows(documents, new)
     width = heading.width if heading else max(map(len, rows[top:]))
     for number, values in added.items():
         if len(rows[number]) > width:
