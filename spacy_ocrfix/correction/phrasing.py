@@ -44,7 +44,7 @@ def bunsetsu_finder(findings: Findings, taken: Sequence[np.ndarray]) -> Callable
 
 def _find(pieces: Sequence[_Piece], alphabet: Alphabet, automaton: Automaton) -> Ranges:
     parser = Parser(automaton)
-    return [one for piece in pieces for one in _bunsetsu(piece, alphabet, parser)]
+    return sorted(one for piece in pieces for one in _bunsetsu(piece, alphabet, parser))
 
 
 def _bunsetsu(piece: _Piece, alphabet: Alphabet, parser: Parser) -> Iterator[tuple[int, int]]:

@@ -93,7 +93,8 @@ def study(passages: Sequence[Passage], toolkit: Toolkit) -> list[Study]:
     verdicts = judge(evidence, networks.judge)
     stakes = [stakes_of(one.contenders.traits) for one in searches]
     signs, odds = [doubt.signs for doubt in doubts], [doubt.odds for doubt in doubts]
-    return list(map(Study, passages, signs, evidence, odds, searches, parses, verdicts, stakes))
+    returned = map(Passage.returned, passages)
+    return list(map(Study, returned, signs, evidence, odds, searches, parses, verdicts, stakes))
 
 
 @dataclass

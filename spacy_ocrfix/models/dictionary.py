@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import shlex
 import struct
 import threading
@@ -16,6 +17,7 @@ TOKEN = np.dtype(
     [("left", "<u2"), ("right", "<u2"), ("pos", "<u2"), ("cost", "<i2"), ("rest", "<u4", 2)]
 )
 _HEADER_BYTES, _NAME_BYTES = 72, 32
+_KANA = 17  # among a token's features
 # UniDic knows punctuation and digits at full width only.
 WIDENED = {ord(char): ord(char) + 0xFEE0 for char in "0123456789()[]{},.!?:;%&+-/=<>*#@"}
 WIDENED |= {ord("~"): ord("〜"), ord('"'): ord("”")}
@@ -34,6 +36,7 @@ class Lexicon:
         tokens_at = _HEADER_BYTES + trie_bytes
         self.units = content[_HEADER_BYTES:tokens_at].view("<i4")  # base and check by turns
         self.tokens = content[tokens_at : tokens_at + token_bytes].view(TOKEN)
+        self._features = content[tokens_at + token_bytes :]
 
     @property
     def root(self) -> int:
@@ -61,6 +64,11 @@ class Lexicon:
         state = self.follow(self.root, word)
         return range(0) if state is None else self.tokens_at(state)
 
+    def features(self, token: int) -> list[str]:
+        start = int(self.tokens[token]["rest"][0])
+        row = self._features[start : start + 1000].tobytes().partition(b"\0")[0]
+        return next(csv.reader([row.decode(errors="ignore")]))
+
 
 class Dictionary:
     def __init__(self, folder: Path) -> None:
@@ -78,6 +86,11 @@ class Dictionary:
         self.character_types[self.character_types >> 18 & 255 == names.index("SYMBOL")] &= 2**31 - 1
         spans = map(self.unknown.lookup, names)
         self.unknown_spans = np.array([(span.start, span.stop) for span in spans], np.int32)
+
+    def readings(self, word: str) -> set[str]:
+        """In katakana."""
+        rows = map(self.words.features, self.words.lookup(word))
+        return {row[_KANA] for row in rows if len(row) > _KANA} - {"", "*"}
 
     @cached_property
     def features(self) -> list[list[str]]:

@@ -35,9 +35,15 @@ def find_doubts(passages: Sequence[Passage], errors: ErrorModel, network: Networ
     odds, sizes = network(*signs).ravel(), [2 * len(rows) for rows in signs]
     parts = zip(passages, signs, parted(odds, sizes), parted(sigmoid(odds), sizes), strict=True)
     return [
-        Doubt(rows, own, chances, doubted_slots(chances, passage.opens))
+        Doubt(rows, own, chances, _own_slots(passage, chances))
         for passage, rows, own, chances in parts
     ]
+
+
+def _own_slots(passage: Passage, chances: np.ndarray) -> np.ndarray:
+    """The gap between two pages is the earlier one's."""
+    slots, borrowed = doubted_slots(chances, passage.opens), passage.borrowed[0]
+    return slots[slots > 2 * borrowed] if borrowed else slots
 
 
 def measure_signs(passage: Passage, errors: ErrorModel) -> np.ndarray:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, pairwise
 from string import ascii_lowercase, ascii_uppercase
 
 import numpy as np
@@ -17,7 +18,7 @@ from ...models.language import LanguageModel
 from ...models.word_trie import WordTrie
 from ...models.words import WordModel
 from ...text.characters import script_table
-from ...text.constants import LOCKED, PREWAR, UNKNOWN, WILDCARD, Script
+from ...text.constants import LOCKED, PREWAR, UNKNOWN, Script
 from ...text.edits import Edit
 from .choices import gather_choices
 from .era import Era
@@ -26,6 +27,7 @@ from .labels import read_labels
 from .latin import digits_for_letters
 from .lines import Lines
 from .markup import APART
+from .neighbours import with_neighbours
 from .passage import Passage
 from .slots import by_position, by_slot, wanted_brackets
 from .style import HouseStyle, rules_of
@@ -33,7 +35,7 @@ from .tidy import tidy
 from .witness import Witness
 
 _LONGEST = 1200
-_PLACES_TO_CUT = ("。\n", "\f", "。", "\n", "、")
+_PLACES_TO_CUT = ("。\n", "。", "\f", "\n", "、")
 BRACKETS = "「『(〔【〈《[」』)〕】〉》]"
 
 
@@ -87,11 +89,10 @@ class Reader:
         style = HouseStyle.of(lattice.text + lattice.other_pages)
         era = Era.of(text + lattice.other_pages, self.language, self.prewar)
         witness = Witness(text + lattice.other_pages, alphabet.ids, script_table())
-        lines, (readings, choices) = Lines(lattice, codes), gather_choices(lattice, alphabet)
-        for start, end in _ranges(text):
-            shown, own = lines.shown(start, end), slice(start, end)
-            if not len(shown):
-                continue
+        lines = Lines(lattice, codes, lattice.asides or ())
+        readings, choices = gather_choices(lattice, alphabet)
+        for start, end, shown, before, after in _stretches(lattice, text, lines):
+            own = slice(start, end)
             modern_codes = code_points(era.modernised(style.in_usual_marks(text[own])))
             ids, modern = alphabet.of_code_points(codes[own]), alphabet.of_code_points(modern_codes)
             breaks = lines.breaks(shown, start, modern, cuts[own], era.language.trie)
@@ -100,15 +101,10 @@ class Reader:
                 lines, start, shown, breaks, ids, modern, modern_codes, *rules, readings
             )
             choice_starts, choice_ids, probabilities = by_slot(fields["ranges"], start, choices)
-            if self.parser:
-                analysis = self.parser.analyse(fields["codes"], fields["read"].item(-1) == WILDCARD)
-            else:
-                analysis = np.zeros((len(fields["codes"]), EDGE_COLUMNS), np.float32)
-            yield Passage(
+            passage = Passage(
                 witness=witness,
                 words=self.words.trie if self.words else WordTrie(),
                 word_forms=self._word_forms[bool(era.rule & PREWAR)],
-                analysis=analysis,
                 engine=lattice.engine,
                 style=style,
                 era=era,
@@ -116,9 +112,17 @@ class Reader:
                 choice_starts=choice_starts,
                 choice_ids=choice_ids,
                 choice_probabilities=probabilities,
-                brackets=wanted_brackets(fields["read"], fields["rules"], self._brackets),
                 **fields,
             )
+            yield self._analysed(with_neighbours(passage, before, after, alphabet))
+
+    def _analysed(self, passage: Passage) -> Passage:
+        passage.brackets = wanted_brackets(passage.read, passage.rules, self._brackets)
+        if self.parser:
+            passage.analysis = self.parser.analyse(passage.codes, passage.is_open)
+        else:
+            passage.analysis = np.zeros((len(passage), EDGE_COLUMNS), np.float32)
+        return passage
 
 
 def _with_edits(text: str, edits: Sequence[Edit]) -> tuple[np.ndarray, np.ndarray]:
@@ -143,6 +147,26 @@ def _without_markup(codes: np.ndarray, guard: Guard) -> tuple[np.ndarray, np.nda
         if kind == "heading":
             cuts[guard.text.find("\n", start)] = True
     return prose, cuts
+
+
+def _stretches(
+    lattice: Lattice, text: str, lines: Lines
+) -> Iterator[tuple[int, int, np.ndarray, str, str]]:
+    """Each passage's range, the offsets that it shows, and the other pages' text around it.
+
+    A running head is a passage by itself, after the others.
+    """
+    shown = ((start, end, lines.shown(start, end)) for start, end in _ranges(text))
+    own, before = (one for one in shown if len(one[2])), lattice.before
+    for one, following in pairwise(chain(own, [None])):
+        assert one
+        yield *one, before, "" if following else lattice.after
+        before = ""
+    for start, end, kind in lattice.asides or ():
+        if kind == "running_head":
+            inked = np.flatnonzero(script_table()[code_points(text[start:end])] < Script.SPACE)
+            if len(inked):
+                yield start, end, (start + inked).astype(np.int32), "", ""
 
 
 def _ranges(text: str) -> Iterator[tuple[int, int]]:

@@ -13,7 +13,7 @@ from ...text.constants import KEEP_KANA, KEEP_SIZE, OLD_KANJI, PREWAR, UNVOICED
 _LARGE_TSU = re.compile("つ(?<![いず一二三四五六七八九幾立待持打育保経勝]つ)(?=[たて])")
 _SMALL_TSU = re.compile("っ(?=[たて])")
 _HISTORICAL = re.compile(
-    f"[ゐゑふひうへ](?:(?<=[ゐゑ])|(?<=[{KANJI}][ふひ])(?=[、。とのにてたこ])"
+    f"〵|[ゐゑふひうへ](?:(?<=[ゐゑ])|(?<=[{KANJI}][ふひ])(?=[、。とのにてたこ])"
     f"|(?<=[さかやら]う)(?=[言いでにだ])|(?<=[まで]せう)|(?<=[{KANJI}]へ)(?=ら[れず]|[るば]))"
 )
 _KATAKANA_PARTICLE = re.compile(f"[ノヲニハ](?<=[{KANJI}].)(?=[{KANJI}])")

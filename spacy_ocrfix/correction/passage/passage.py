@@ -7,7 +7,7 @@ before position i, and slot 2i + 1 the position itself.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -37,19 +37,21 @@ class Passage:
     choice_starts: np.ndarray  # by slot
     choice_ids: np.ndarray
     choice_probabilities: np.ndarray
-    # Three rows: the bracket that would close one left open, the bracket that would open one
-    # closed later, and whether the position is itself such a bracket.
-    brackets: np.ndarray
     read: np.ndarray  # from here on, a row for each position
     modern: np.ndarray  # what the language model scores where the character read is kept
     codes: np.ndarray  # the same as code points, with 0 for a break and at the end
-    analysis: np.ndarray  # the parse of the text as it was read: rows of EDGE_COLUMNS
     rules: np.ndarray
     spaced: np.ndarray  # whether white space that stays comes before it
     vertical: np.ndarray  # whether its line is
     lines: np.ndarray  # from 0
     fills: np.ndarray  # of its line: room for more characters or NaN, and those of half width
     readings: np.ndarray  # its confidence, its word's, and its box as if the line ran rightwards
+    # The parse of the text as it was read: rows of EDGE_COLUMNS.
+    analysis: np.ndarray = field(default_factory=lambda: _NOTHING)
+    # Three rows: the bracket that would close one left open, the bracket that would open one
+    # closed later, and whether the position is itself such a bracket.
+    brackets: np.ndarray = field(default_factory=lambda: _NOTHING)
+    borrowed: tuple[int, int] = (0, 0)  # positions of the page before, and of the page after
 
     @property
     def language(self) -> LanguageModel:
@@ -70,6 +72,15 @@ class Passage:
     @property
     def starts(self) -> np.ndarray:
         return self.ranges[1::2, 0]
+
+    def returned(self) -> Passage:
+        """Once it is judged: the borrowed positions count as breaks, which have no character."""
+        before, after = self.borrowed
+        if not (before or after):
+            return self
+        codes = self.codes.copy()
+        codes[:before] = codes[len(codes) - 1 - after :] = 0
+        return replace(self, codes=codes)
 
     def slimmed(self) -> Passage:
         """With only what is needed once it has been judged."""
