@@ -14,6 +14,7 @@ from typing import Any
 import typer
 
 from ..consult.adviser import usage_line
+from ..formats.source import name_of
 from ..formats.walk import input_files
 from ..output import WRITERS, diff
 from ..runs import assembly
@@ -79,7 +80,8 @@ def _inputs(request: Request) -> list[Input]:
 
 
 def _job(request: Request, inputs: Sequence[Input], with_state: bool) -> Job:
-    decisions = Decisions.of_file(request.decisions) if request.decisions else None
+    names = [name_of(one.file) for one in inputs]
+    decisions = Decisions.of_file(request.decisions, names) if request.decisions else None
     nlp = assembly.pipeline(
         request.config, request.lexicon, request.min_confidence, request.protect, request.rules
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import io
 import json
 import os
@@ -122,6 +123,11 @@ class Source:
     @property
     def first_number(self) -> int:
         return self.batch.records[0].number if self.batch else 1
+
+    @cached_property
+    def digest(self) -> str:
+        """By which saved decisions know the file."""
+        return hashlib.sha256(self.content).hexdigest()[:24]
 
     @cached_property
     def text(self) -> str:

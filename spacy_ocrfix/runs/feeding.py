@@ -47,7 +47,8 @@ class Feeder:
             return sources_of(input.file, streamed, after_line, **self._options)
         book = Source(name_of(input.file), b"", **self._options)
         book.leaves = [
-            Source.of_file(leaf, warnings=book.warnings, **self._options) for leaf in input.leaves
+            Source.of_file(leaf, warnings=book.warnings, **self._options)
+            for leaf in input.own_files
         ]
         return iter([book])
 

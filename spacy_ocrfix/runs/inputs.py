@@ -27,12 +27,12 @@ class Companion(NamedTuple):
 class Input(NamedTuple):
     file: Path
     below: Path  # the folder that was named
-    leaves: Sequence[Path] = ()  # if `file` is a folder that is read as one book
+    leaves: Sequence[Input] = ()  # if `file` is a folder that is read as one book
     companions: Sequence[Companion] = ()
 
     @property
     def own_files(self) -> Sequence[Path]:
-        return self.leaves or [self.file]
+        return [one.file for one in self.leaves or [self]]
 
     @property
     def all_files(self) -> list[Path]:
@@ -73,7 +73,7 @@ def accompanied(
 
 def _named(input: Input) -> list[tuple[Path, Path]]:
     """Each of its files, and its path below the folder that was named."""
-    return [(leaf, input.below / leaf.name) for leaf in input.leaves] or [input[:2]]
+    return [one[:2] for one in input.leaves or [input]]
 
 
 def _stems(below: Path) -> tuple[Path, Path]:

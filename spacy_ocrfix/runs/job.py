@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 from spacy.language import Language
@@ -22,17 +23,18 @@ from ..formats import format_of, has_pages, image
 from ..formats.batches import by_halves, lattices_of
 from ..formats.faults import blamed_on
 from ..formats.source import Source
-from ..output import WRITERS, merged, searchable
+from ..output import WRITERS, merged, same, searchable
 from ..pipeline import MAX_LENGTH, make_doc
 from ..text.errors import OcrfixError
 from . import pages
-from .decisions import Decisions
+from .decisions import Decisions, Place
 from .partners import with_partners
 from .summary import Summary
 
 _MOST_LEXEMES = 150_000
+_CHECKS = {"pdf": searchable.check, "same": same.check}
 _pipelines: dict[str, Language] = {}  # of this process, by fingerprint
-_one_at_a_time = threading.RLock()  # Dask may use threads, which neither PDFium nor MeCab allows
+_one_at_a_time = threading.RLock()  # Dask may use threads, which a pipeline does not allow
 
 
 class Outcome(NamedTuple):
@@ -92,15 +94,15 @@ class Job:
     def check(self, source: Source) -> None:
         """Raises what the writer would, before any picture is read."""
         with _task(source):
-            if self.writer == "pdf":
-                searchable.check_installed()
+            if check := _CHECKS.get(self.writer):
+                check(source)
 
     def count_pages(self, scan: Source) -> int:
         with _task(scan):
             return image.page_count(scan)
 
     def read_page(self, scan: Source, number: int) -> bytes:
-        with _task(scan):
+        with _task(scan), blamed_on(f"page {number}"):
             return pages.packed_page(scan, self.cache_megabytes, number)
 
     def run(self, source: Source, read: Sequence[Sequence[bytes]] = ()) -> Outcome:
@@ -131,9 +133,11 @@ class Job:
 
         def docs() -> Iterator[Doc]:
             lattices = with_partners(source, lattices_of(source), summary.report)
-            for doc in nlp.pipe(make_doc(nlp, lattice) for lattice in lattices):
+            for number, doc in enumerate(nlp.pipe(make_doc(nlp, one) for one in lattices), 1):
                 if self.decisions:
-                    summary.decided += self.decisions.apply(doc)
+                    old = partial(pages.released_texts, source, number, self.cache_megabytes)
+                    place = Place(source, number, old)
+                    summary.decided += self.decisions.apply(doc, place, summary.report)
                 summary.count(doc)
                 if self.adviser:
                     _note_consultation(doc, source, summary)

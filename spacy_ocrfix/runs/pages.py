@@ -18,7 +18,9 @@ from .. import __version__
 from ..formats import format_of, formats, image
 from ..formats.source import Source
 from ..lattice import Lattice
-from ..scan import READING_VERSION
+from ..pdf import pages as pdf
+from ..scan import READING_VERSION, engine
+from ..scan.pictures import frames
 from ..text.cache import Cache
 
 _SINGLE_PAGE = (b"\x89PNG", b"\xff\xd8")
@@ -51,7 +53,7 @@ def give_readers(source: Source, read: Sequence[Sequence[bytes]], megabytes: flo
 def _read(megabytes: float, scan: Source, pages: range | None = None) -> Iterator[Lattice]:
     if format_of(scan) == "pdf-text":
         return image.read_layers(scan, pages)
-    return image.read(scan, pages, remembered(image.lattice_of, READING_VERSION, megabytes))
+    return image.read(scan, pages, _remembered(image.lattice_of, READING_VERSION, megabytes))
 
 
 def packed_page(scan: Source, megabytes: float, number: int) -> bytes:
@@ -68,7 +70,31 @@ def _unpacked(pages: Sequence[bytes], scan: Source) -> Iterator[Lattice]:
         yield from lattices
 
 
-def remembered(ocr: image.Ocr, reading_version: int, megabytes: float) -> image.Ocr:
+def released_texts(scan: Source, number: int, megabytes: float) -> Iterator[str]:
+    """What version 1 of the reading may have made of a page, the cheapest first."""
+    pages, ocr = range(number, number + 1), _remembered(_released, 1, megabytes)
+    is_read = format_of(scan) == "image" and engine.is_installed()
+    if not pdf.recognise(scan.content):
+        yield from (ocr(picture).text for _, picture in frames(scan.content, pages) if is_read)
+        return
+    (layer,) = image.read_layers(replace(scan, warnings=[]), pages)
+    lines = layer.text.split("\n")
+    typeset = lines[len(lines) - layer.meta.get("visible_lines", 0) :]
+    for own in (lines, typeset):  # vertical columns could come last first
+        yield from ("\n".join(own), "\n".join(own[::-1]))
+    for sheet in pdf.pages(scan.content, pages if is_read else ()):
+        if typeset:
+            yield "\n".join([ocr(sheet.picture(with_text=False)).text, *typeset])
+        yield ocr(sheet.picture()).text
+
+
+def _released(picture: Any) -> Lattice:
+    from ..scan.reading import released_text
+
+    return Lattice.from_text(released_text(picture))
+
+
+def _remembered(ocr: image.Ocr, reading_version: int, megabytes: float) -> image.Ocr:
     return partial(_recall, ocr, reading_version, Cache("readings", megabytes))
 
 

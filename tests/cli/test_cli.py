@@ -113,3 +113,29 @@ def test_suspicion_is_worked_out_only_if_it_is_written_or_summarised(
     monkeypatch.chdir(tmp_path)
     command("correct", write("a.txt", READ), *options)
     assert bool(calls) == detects
+
+
+def test_an_output_named_like_a_file_is_said_to_be_a_folder(command, write, tmp_path):
+    file = write("a.txt", READ)
+    assert "-o names a folder" in command("correct", file, "-o", tmp_path / "out.txt")[1]
+    assert (tmp_path / "out.txt/a.txt").read_text("utf-8") == PRINTED
+    assert "warning" not in command("correct", file, "-o", tmp_path / "v1.2")[1]
+
+
+def test_explain_never_takes_a_files_name_for_text_in_silence(command, write, tmp_path):
+    out, err = command("explain", write("a.txt", READ), "--with", write("b.txt", PRINTED))
+    assert "[津→律]" in out and "the content of" in err
+    assert "there is no file" in command("explain", tmp_path / "c.hocr")[1]
+    assert not command("explain", READ)[1]
+
+
+def test_column_names_a_key(command, write):
+    records = [{"title": "法律", "body": READ, "text": "控え"}, {"title": None, "body": "猫"}]
+    path = write("a.jsonl", "\n".join(map(json.dumps, records)))
+    assert command("correct", path, "--column", "body")[0] == PRINTED + "猫\n"
+    out = command("correct", path, "--column", "title", "--column", "body", "--to", "jsonl")[0]
+    done = list(map(json.loads, out.splitlines()))
+    assert [one["id"] for one in done] == ["1:title", "1:body", "2:title", "2:body"]
+    assert (done[1]["corrected"], done[1]["record_text"]) == (PRINTED, "控え")
+    err = command("correct", path, "--column", "本文", status=1)[1]
+    assert "no key is named 本文: choose from title, body" in err
