@@ -28,8 +28,8 @@ class Cost(NamedTuple):
     megabytes: float  # the peak of the largest process
 
 
-def cost_of(path: Path, jobs: int) -> Cost:
-    options = "--to", "jsonl", "-j", str(jobs), "-o", f"{path}-{jobs}"
+def cost_of(path: Path, jobs: int, *more: str) -> Cost:
+    options = "--to", "jsonl", "-j", str(jobs), "-o", f"{path}-{jobs}", *more
     line = [sys.executable, "-m", "spacy_ocrfix", "correct", str(path), *options]
     started = time.perf_counter()
     _, status, usage = os.wait4(subprocess.Popen(line, stderr=subprocess.DEVNULL).pid, 0)
