@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 from ..annotations.extensions import lattice_of
 from ..correction.steps import Findings, batches
 from ..correction.toolkit import Toolkit
+from ..layout.asides import with_asides
 from ..text.errors import naming
 from .base import Component
 from .workspace import Setup
@@ -28,7 +29,8 @@ class Examining(Component):
         return Setup(self.ocr_model)
 
     def findings(self, docs: Sequence[Doc]) -> list[Findings]:
-        return self.workspace.findings(list(map(lattice_of, docs)), self.patterns(), self.setup())
+        lattices = [with_asides(lattice_of(doc)) for doc in docs]
+        return self.workspace.findings(lattices, self.patterns(), self.setup())
 
     def annotate(self, docs: Sequence[Doc]) -> None:
         """Doing so twice does no harm."""

@@ -6,10 +6,13 @@ import re
 from collections.abc import Iterable, Sequence
 from statistics import median
 
-from ..lattice import Box, Line
+from ..lattice import Box, Layout, Line
+from ..text.characters import KANJI
 
 _RUBY_TEXT = re.compile(r"[ぁ-ゖァ-ヺー\s]")
+_NO_RUBY_TEXT = re.compile(f"[{KANJI}。、，．]")
 _RUBY_SIZE = 0.7  # of the base line's thickness, at most
+_OVERHANG = 2.5  # characters, by which ruby may reach past its base line's ends
 _NEIGHBOURS = 12  # lines on each side among which a ruby line's base is sought
 
 
@@ -61,24 +64,29 @@ def find_blocks_and_ruby(lines: Sequence[Line]) -> list[Line]:
 
 
 def _is_ruby(line: Line, near: Sequence[Line]) -> bool:
-    """Small kana, close above a line, or to its right if it is vertical."""
-    if line.layout.box is None:
+    if line.layout.box is None or all(ruby_distance(line.layout, b.layout) is None for b in near):
         return False
-    for base in near:
-        if base.layout.box is None:
-            continue
-        start, top, end, bottom = upright(line.layout.box, base.layout.vertical)
-        base_start, base_top, base_end, base_bottom = upright(base.layout.box, base.layout.vertical)
-        size = base_bottom - base_top
-        if (
-            bottom - top < _RUBY_SIZE * size
-            and -0.35 * size < base_top - bottom < 0.4 * size
-            and base_start - size < start
-            and end < base_end + size
-        ):
-            text = "".join(segment.candidates[0][0] for segment in line.segments)
-            return len(_RUBY_TEXT.findall(text)) >= 0.6 * len(text)
-    return False
+    text = "".join(segment.candidates[0][0] for segment in line.segments)
+    # Beside a box that is too thick, a line of real text looks small.
+    is_text = len(_NO_RUBY_TEXT.findall(text)) > max(1, 0.1 * len(text))
+    return len(_RUBY_TEXT.findall(text)) >= 0.6 * len(text) and not is_text
+
+
+def ruby_distance(small: Layout, base: Layout) -> float | None:
+    """How far a line is from a base, if it is small and close above it, or to its right."""
+    if small.box is None or base.box is None:
+        return None
+    start, top, end, bottom = upright(small.box, base.vertical)
+    base_start, base_top, base_end, base_bottom = upright(base.box, base.vertical)
+    size = base_bottom - base_top
+    if (
+        bottom - top < _RUBY_SIZE * size
+        and -0.35 * size < base_top - bottom < 0.4 * size
+        and base_start - _OVERHANG * size < start < base_end
+        and base_start < end < base_end + _OVERHANG * size
+    ):
+        return abs(base_top - bottom)
+    return None
 
 
 def _continues(previous: Line, line: Line) -> bool:

@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 
 from ..formats.batches import STREAMED
 from ..formats.source import Source
-from . import diff, docbin, prose, records, review, same, searchable
+from . import diff, docbin, epub, prose, records, review, same, searchable
 
 
 class Writer(NamedTuple):
@@ -25,6 +25,7 @@ WRITERS = {
     "jsonl": Writer(".jsonl", records.part, reads_suspicion=True),
     "same": Writer(None, same.part, for_bad_record=same.unchanged),
     "pdf": Writer(".pdf", searchable.part),
+    "epub": Writer(".epub", epub.part),
     "docbin": Writer(".spacy", docbin.part, docbin.join, reads_suspicion=True),
     "diff": Writer(".diff", diff.part),
     "html": Writer(".html", review.part, review.join, reads_suspicion=True),
@@ -35,7 +36,7 @@ def streamed_formats(writer: str, address_columns: bool) -> tuple[str, ...]:
     """Those that the writer can take. It refuses any other as a whole, not record by record."""
     if writer == "same":
         return ("csv",) if address_columns else ("csv", "text")
-    return () if writer == "pdf" else STREAMED
+    return () if writer in ("pdf", "epub") else STREAMED
 
 
 def merged(writer: str, parts: list[bytes]) -> bytes:

@@ -11,18 +11,23 @@ from spacy.tokens import Doc
 
 from ..annotations.extensions import edit_makers, stored, suspicion_array
 from ..formats.source import Source
+from ..layout.asides import with_asides
 from .prose import prose_of
+from .reflow import Corrected, Reflow
 
 
-def record_of(doc: Doc, source: Source) -> dict[str, Any]:
+def record_of(doc: Doc, reflow: Reflow) -> dict[str, Any]:
     """The input's own keys are carried through. A list is empty if no component wrote it."""
     lattice, suspicion = doc._.ocr_lattice, suspicion_array(doc)
+    corrected, continues = prose_of(doc, reflow)
     return {
         "id": None,
         "source": None,
         **lattice.meta,
         "text": lattice.text,
-        "corrected": prose_of(doc, source),
+        "corrected": corrected,
+        **({"continues": continues} if reflow.source.book else {}),
+        "asides": Corrected(doc).labels() if with_asides(lattice).asides else [],
         "edits": [
             edit._asdict() | {"component": maker}
             for edit, maker in zip(doc._.ocr_edits, edit_makers(doc), strict=True)
@@ -36,7 +41,8 @@ def record_of(doc: Doc, source: Source) -> dict[str, Any]:
 
 
 def part(source: Source, docs: Iterator[Doc]) -> bytes:
-    return b"".join(line_of(record_of(doc, source)) for doc in docs)
+    reflow = Reflow(source, source.ruby or "keep")
+    return b"".join(line_of(record_of(doc, reflow)) for doc in docs)
 
 
 def line_of(record: dict[str, Any]) -> bytes:
