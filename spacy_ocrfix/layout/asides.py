@@ -45,7 +45,8 @@ def with_asides(lattice: Lattice) -> Lattice:
     """The same lattice. If its asides were not yet sought, it is taken for a work by itself."""
     if lattice.asides is None:
         has_layout = any(one.box or one.ruby for one in lattice.layouts)
-        if has_layout or "\f" in lattice.text or KANA_LINE.search(lattice.text):
+        text = lattice.text
+        if has_layout or "\f" in text or ("\n" in text and KANA_LINE.search(text)):
             deque(in_sequence([lattice]), 0)
         else:
             lattice.asides = ()

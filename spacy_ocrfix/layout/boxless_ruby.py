@@ -12,7 +12,7 @@ from .ruby import by_reading
 from .sheets import Row, Sheet
 
 KANA_LINE = re.compile(
-    r"(?<![^\n\f])[ \u3000]*[ぁ-ゖァ-ヺ][ぁ-ゖァ-ヺーゝゞ \u3000]{0,60}(?![^\n\f])"
+    r"(?<![^\n\f])[ \u3000]*[ぁ-ゖァ-ヺ][ぁ-ゖァ-ヺーゝゞ \u3000]{0,80}(?![^\n\f])"
 )
 _HIRAGANA = re.compile("[ぁ-ゖ]")
 _CONVINCING = 4  # nats
@@ -29,10 +29,11 @@ def mark_boxless(sheet: Sheet, has_ruby: bool) -> bool:
         around = body[max(index - 1, 0) : index + 1]
         if row not in kana or not any(KANJI_RUN.search(one.text) for one in around):
             continue
-        lengths = [ruby.end - ruby.start for ruby in by_reading(row, body, index, set())]
+        read = by_reading(row, body, index, set())
+        lengths = [len(fold(row.text[a - row.start : b - row.start])) for a, b, *_ in read]
         is_read = sum(lengths) > 0.7 * row.width
         # A short word matches by chance, and a name in a form has its reading as real text.
-        is_long = max(lengths, default=0) > 2 or sum(lengths) > 3
+        is_long = max(lengths, default=0) > 2 or lengths.count(2) > 1
         if is_read and is_long and any(one.is_prose for one in around) and not _is_speech(row):
             row.kind, has_ruby = "ruby", True
         elif not _is_speech(row):

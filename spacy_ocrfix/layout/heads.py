@@ -66,6 +66,8 @@ def _recurs_as_head(edge: Edge, near: Vicinity, twins: Twins) -> bool:
     pages, text = {away for away, _ in twins}, edge.row.text.strip()
     if _ends_sentence(edge) or pages.isdisjoint((-2, -1, 1, 2)):
         return False
+    if edge.side == "inside" and not edge.interrupts and min(pages) > 0:
+        return False  # a chapter that starts within a page
     within = sum(page.within[text] for page in [near.page, *near.around.values()])
     if within > 1 + (edge.interrupts and len(pages) > 1) + (len(pages) > 3):
         return False  # a speaker's name, or a refrain

@@ -15,6 +15,7 @@ from .numerals import Numbered, numbered
 from .sheets import Row, Sheet
 
 _LONGEST, _MOST_IN_BAND, _DEEPEST = 60, 4, 3
+_MOST_ROWS = 200  # of a page
 _LARGER = 1.25  # times the text's size, which only a heading is
 _BOUND = 4  # nats, by which a row that ends a sentence belongs to it
 _NO_LABEL = re.compile(r"^\s*[「『].*[」』]\s*$|[。、，]\s*$|\S\t+\S.*\t|\|.*\|")
@@ -135,13 +136,13 @@ class Margins:
     def _by_order(self) -> Iterator[Edge]:
         rows = self.rows
         # An engine may put the head above a vertical page between two of its lines.
-        for index, before in enumerate(rows[:-2], 1):
-            if self._is_label(rows[index]) and self._is_wrapped(before) and not before.is_finished:
+        for index, before in enumerate(rows[:-2] if len(rows) <= _MOST_ROWS else (), 1):
+            if self._is_label(rows[index]) and self._is_wrapped(before):
                 end = index + 1 + self._is_label(rows[index + 1])
+                follows = None if before.is_finished else before
                 if end < len(rows) and not _OPENS.match(rows[end].text):
-                    yield from (
-                        Edge(r, self.sheet, "inside", before, [], []) for r in rows[index:end]
-                    )
+                    for row in rows[index:end]:
+                        yield Edge(row, self.sheet, "inside", follows, [], [])
         for side, outermost, follows in (
             ("bottom", rows[: -_DEEPEST - 1 : -1], self.open_row),
             ("top", rows[:_DEEPEST], self._open_before),

@@ -30,6 +30,8 @@ def _is_number(edge: Edge, near: Vicinity) -> bool:
         return _is_lone_number(edge, near)
     in_margin = near.is_in_margin(edge, len(series) // 2)
     enough = len(series) >= (1 if in_margin else min(2, len(near.around)))
+    if edge.side == "inside" and not edge.interrupts:
+        return len(series) > 2 and not edge.sheet.is_boxed
     if not edge.opens or edge.interrupts:
         return enough and (in_margin or edge.interrupts or not edge.sheet.is_boxed)
     # Short chapters and poems are numbered too, but never in the middle of a sentence.

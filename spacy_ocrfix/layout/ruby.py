@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import accumulate
 from typing import NamedTuple
 
 from rapidfuzz.fuzz import ratio
@@ -22,7 +24,7 @@ Extent = Callable[[Row, int], tuple[float, float]]  # of the character at an off
 
 
 class Ruby(NamedTuple):
-    """`text[start:end]` is the reading of `text[base_start:base_end]`, which may span a line end."""
+    """`text[start:end]` reads `text[base_start:base_end]`, which may span the end of a line."""
 
     start: int
     end: int
@@ -57,36 +59,15 @@ class _Base(NamedTuple):
         return 0.15 * sum(bool(KANJI_RUN.match(char)) for char in beside)
 
 
-def _read_beside(
-    row: Row, body: Sequence[Row], near: Sequence[int], taken: set[int]
-) -> tuple[int, _Base, list[Match]]:
-    """The row of those `near` whose kanji it reads best. Engines put ruby before or after it."""
-
-    def read(at: int) -> tuple[int, _Base, list[Match]]:
-        base = _Base.of(body, at)
-
-        def cost_of(match: Match) -> float:
-            first, last, start, end = match
-            if not base.holds(start, end) or not taken.isdisjoint(base.offsets[start:end]):
-                return 99
-            # Any kana is the reading of some kanji, so one must stand alone to count.
-            alone = not (row.text[max(first - 1, 0) : first] + row.text[last : last + 1]).strip()
-            return 0.5 + base.cut_cost(start, end) + (last - first == 1 and not alone)
-
-        return at, base, matches(row.text, base.text, cost_of)
-
-    return max(map(read, near), key=lambda found: sum(m.last - m.first - 0.5 for m in found[2]))
-
-
-def attach(sheet: Sheet, extent: Extent) -> list[Ruby]:
-    """In the order of their bases, which do not overlap. What finds no base is not among them."""
+def attach(sheet: Sheet, extent: Extent) -> dict[Row, list[Ruby]]:
+    """By row of ruby. No two bases overlap, and what finds no base is not among them."""
     body, index, taken = sheet.body, 0, set[int]()
-    found: list[Ruby] = []
+    found: dict[Row, list[Ruby]] = {}
     for row in sheet.rows:
         index += not row.kind
         if row.kind != "ruby":
             continue
-        at = _base_row(row, body, index)
+        at = base_row(row, body, index)
         if at is not None:
             own = _by_place(row, body[at], _Base.of(body, at), extent)
         else:
@@ -94,19 +75,11 @@ def attach(sheet: Sheet, extent: Extent) -> list[Ruby]:
         for ruby in own:
             if taken.isdisjoint(span := range(ruby.base_start, ruby.base_end)):
                 taken.update(span)
-                found.append(ruby)
-    return sorted(found, key=lambda ruby: ruby.base_start)
+                found.setdefault(row, []).append(ruby)
+    return found
 
 
-def mark_strays(sheet: Sheet) -> None:
-    """Rows that stand as ruby does, but were not read as kana. They must not cut a paragraph."""
-    body = sheet.body
-    for index, row in enumerate(body):
-        if row.thickness < 0.7 * sheet.size and _base_row(row, body, index) is not None:
-            row.kind = "note"
-
-
-def _base_row(row: Row, body: Sequence[Row], index: int) -> int | None:
+def base_row(row: Row, body: Sequence[Row], index: int) -> int | None:
     """The row near `body[index]` against which this one stands as ruby does."""
     near = range(max(index - _NEAR, 0), min(index + _NEAR, len(body))) if row.layout.box else ()
     distances = [(ruby_distance(row.layout, body[at].layout), at) for at in near]
@@ -114,25 +87,44 @@ def _base_row(row: Row, body: Sequence[Row], index: int) -> int | None:
 
 
 def by_reading(row: Row, body: Sequence[Row], index: int, taken: set[int]) -> Iterator[Ruby]:
-    """For a row without boxes that comes just before `body[index]`. Offsets `taken` have ruby."""
-    near = [at for at in (index, index - 1) if 0 <= at < len(body)]
+    """For a row without boxes that comes just before `body[index]`. Offsets `taken` have ruby.
+
+    Engines put ruby before its line or after it, and spaces anywhere in it.
+    """
+    places = [at for at, char in enumerate(row.text) if char.strip()]
+    kana = "".join(row.text.split())
+    cuts = {0, *accumulate(map(len, row.text.split()))}
+    near = [_Base.of(body, at) for at in (index, index - 1) if 0 <= at < len(body)]
+
+    def is_free(base: _Base, start: int, end: int) -> bool:
+        return base.holds(start, end) and taken.isdisjoint(base.offsets[start:end])
+
+    def cost_of(base: _Base, match: Match) -> float:
+        # Any kana is the reading of some kanji, so one must stand alone to count.
+        is_chance = match.last - match.first == 1 and not cuts.issuperset(match[:2])
+        return 0.5 + base.cut_cost(*match[2:]) + is_chance if is_free(base, *match[2:]) else 99
+
+    def ruby(base: _Base, match: Match) -> Ruby:
+        return _ruby(row, base, Match(places[match.first], places[match.last - 1] + 1, *match[2:]))
+
     if not near:
         return
-    _, base, read = _read_beside(row, body, near, taken)
-    for word in re.finditer(r"\S+", row.text):
-        own = [one for one in read if word.start() <= one.first < word.end()]
-        if sum(one.last - one.first for one in own) == len(word[0]):
-            yield from (_ruby(row, base, one) for one in own)
-        elif len(word[0]) > 3:  # with a kana misread
-            options = [
-                (_likeness(word[0], spelled) - other.cut_cost(start, end) / 10, at, start, end)
-                for at, other in ((at, _Base.of(body, at)) for at in near)
-                for start, end, spelled in bases(other.text)
-                if other.holds(start, end)
-            ]
-            likeness, at, start, end = max(options, default=(0, 0, 0, 0))
-            if likeness > 0.72:
-                yield _ruby(row, _Base.of(body, at), Match(*word.span(), start, end))
+    readings = [(base, matches(kana, base.text, partial(cost_of, base))) for base in near]
+    base, read = max(readings, key=lambda own: sum(one.last - one.first - 0.5 for one in own[1]))
+    ends = cuts | {end for one in read if one.last - one.first > 2 for end in one[:2]}
+    if sum(one.last - one.first for one in read) < len(kana):
+        read = [one for one in read if ends.issuperset(one[:2])]
+    options = [  # with a kana misread, or one that the dictionary lacks
+        (_likeness(kana, spelled) - own.cut_cost(start, end) / 10, number, start, end)
+        for number, own in enumerate(near)
+        for start, end, spelled in bases(own.text)
+        if len(kana) > 3 and is_free(own, start, end)
+    ]
+    likeness, number, start, end = max(options, default=(0, 0, 0, 0))
+    if likeness > 0.72 and len(read) < 2 and sum(one.last - one.first for one in read) < len(kana):
+        yield ruby(near[number], Match(0, len(kana), start, end))
+    else:
+        yield from (ruby(base, one) for one in read)
 
 
 def _likeness(kana: str, spelled: frozenset[str]) -> float:

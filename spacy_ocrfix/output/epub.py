@@ -32,12 +32,15 @@ _MARKDOWN_HEADING = re.compile(r" {0,3}#{1,6}[ \t]+")
 # In vertical text, a short number stands upright in one square, and so does !?.
 _UPRIGHT = re.compile(r"(?<![!-~])(?<![!-~] )([0-9]{1,3}|[!?]{1,2}|[A-Z])(?! ?[!-~])")
 _XML = '<?xml version="1.0" encoding="utf-8"?>\n'
-_CONTAINER = f"""{_XML}<container version="1.0" xmlns="urn:oasis:names:tc:opendocument:xmlns:container">
-<rootfiles><rootfile full-path="book/package.opf" media-type="application/oebps-package+xml"/></rootfiles>
+_CONTAINER = f"""{_XML}<container version="1.0"
+  xmlns="urn:oasis:names:tc:opendocument:xmlns:container">
+<rootfiles><rootfile full-path="book/package.opf"
+  media-type="application/oebps-package+xml"/></rootfiles>
 </container>
 """
 _PAGE = f"""{_XML}<!DOCTYPE html>
-<html xmlns="http://www.w3.org/1999/xhtml" xmlns:epub="http://www.idpf.org/2007/ops" xml:lang="ja" lang="ja">
+<html xmlns="http://www.w3.org/1999/xhtml" xmlns:epub="http://www.idpf.org/2007/ops"
+  xml:lang="ja" lang="ja">
 <head><title>{{title}}</title><link rel="stylesheet" type="text/css" href="style.css"/></head>
 <body>
 {{body}}
@@ -45,7 +48,8 @@ _PAGE = f"""{_XML}<!DOCTYPE html>
 </html>
 """
 # The date is fixed, so that the same input gives the same bytes.
-_PACKAGE = f"""{_XML}<package xmlns="http://www.idpf.org/2007/opf" version="3.0" unique-identifier="id" xml:lang="ja">
+_PACKAGE = f"""{_XML}<package xmlns="http://www.idpf.org/2007/opf" version="3.0"
+  unique-identifier="id" xml:lang="ja">
 <metadata xmlns:dc="http://purl.org/dc/elements/1.1/">
 <dc:identifier id="id">{{identifier}}</dc:identifier>
 <dc:title>{{title}}</dc:title>

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ..layout.readings import KANJI_RUN
 from ..layout.ruby import Ruby
@@ -18,7 +18,7 @@ _NOTATION = re.compile(
 )
 
 
-def annotated(text: str, rows: Sequence[Row], rubies: Sequence[Ruby]) -> dict[Row, str]:
+def annotated(text: str, rows: Sequence[Row], rubies: Collection[Ruby]) -> dict[Row, str]:
     """Each row's text with its ruby marked. A base that wraps is drawn into its first row."""
     if not rubies:
         return {row: row.text for row in rows}
@@ -26,8 +26,13 @@ def annotated(text: str, rows: Sequence[Row], rubies: Sequence[Ruby]) -> dict[Ro
     for start, end, base_start, base_end in rubies:
         span = [at for at in range(base_start, base_end) if at in chars]
         base = "".join(chars[at].strip() for at in span)
-        chars |= dict.fromkeys(span, "") | {base_start: _MARKS.format(base, text[start:end])}
+        reading = "".join(text[start:end].split())
+        chars |= dict.fromkeys(span, "") | {base_start: _MARKS.format(base, reading)}
     return {row: "".join(chars[at] for at in range(row.start, row.end)) for row in rows}
+
+
+def is_ruby_at_ends(left: str, right: str) -> bool:
+    return left.endswith(_MARKS[-1]) or right.startswith(_MARKS[0])
 
 
 def to_aozora(text: str) -> str:

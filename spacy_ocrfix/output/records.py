@@ -12,8 +12,9 @@ from spacy.tokens import Doc
 from ..annotations.extensions import edit_makers, stored, suspicion_array
 from ..formats.source import Source
 from ..layout.asides import with_asides
+from .corrected import Corrected
 from .prose import prose_of
-from .reflow import Corrected, Reflow
+from .reflow import Reflow
 
 
 def record_of(doc: Doc, reflow: Reflow) -> dict[str, Any]:

@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import accumulate
-from typing import Any
 
-import numpy as np
 from spacy.tokens import Doc
 
 from ..formats.source import Source
-from ..lattice import Aside, Box
-from ..layout.asides import with_asides
-from ..layout.geometry import slice_box
 from ..layout.heads import HEAD
+from ..layout.notes import mark_notes
 from ..layout.page import needs_space
 from ..layout.page_numbers import NUMBER
 from ..layout.paragraphs import Placed, goes_on_overleaf, is_heading, is_spaced, placed
-from ..layout.ruby import Ruby, attach, mark_strays
-from ..layout.sheets import Row, Sheet, sheets_of
-from ..text.edits import pieces_after
-from .inline_ruby import annotated, without_ruby
+from ..layout.sheets import Row, Sheet
+from .corrected import Corrected, unattached
+from .inline_ruby import annotated, is_ruby_at_ends, without_ruby
 from .wrapping import Wrapping
 
 _COUNTED = {HEAD: "running heads", NUMBER: "page numbers", "ruby": "lines of ruby"}
@@ -42,84 +34,9 @@ class Paragraph:
         pieces = self.lines[:1]
         for line in map(str.lstrip, self.lines[1:]):
             left = pieces[-1] = pieces[-1].rstrip()
-            pieces.append(" " * (needs_space(left, line) and not left.endswith("-")) + line)
+            is_closed = left.endswith("-") or is_ruby_at_ends(left, line)
+            pieces.append(" " * (needs_space(left, line) and not is_closed) + line)
         return "".join(pieces)
-
-
-class Corrected:
-    """The corrected text of a Doc, in sheets whose asides are marked."""
-
-    def __init__(self, doc: Doc) -> None:
-        self.lattice = with_asides(doc._.ocr_lattice)
-        pieces = pieces_after(self.lattice.text, doc._.ocr_edits)
-        self.text = "".join(pieces)
-        self._starts = np.fromiter(accumulate(map(len, pieces), initial=0), int, len(pieces) + 1)
-        self.asides = [
-            Aside(self._starts.item(start), self._starts.item(end), kind)
-            for start, end, kind in self.lattice.asides or ()
-        ]
-
-    def sheets(self) -> Iterator[Sheet]:
-        kinds = {start: kind for start, _, kind in self.asides}
-        for sheet in sheets_of(self.lattice, self.text):
-            for row in sheet.rows:
-                row.kind = kinds.get(row.start, row.kind)
-            yield sheet
-
-    def rubies(self, sheet: Sheet) -> list[Ruby]:
-        def extent(row: Row, offset: int) -> tuple[float, float]:
-            box = self._box(offset) or row.layout.box or (0, 0, 0, 0)
-            low, high = box[sheet.vertical], box[2 + sheet.vertical]
-            if self._box(offset):
-                return low, high
-            step = (high - low) / len(row.text)
-            return low + (offset - row.start) * step, low + (offset - row.start + 1) * step
-
-        return attach(sheet, extent)
-
-    def _as_read(self, offset: int) -> int:
-        return int(self._starts.searchsorted(offset, "right")) - 1
-
-    @cached_property
-    def _segments(self) -> np.ndarray:
-        """Of each character as it was read."""
-        owners = np.full(len(self.lattice.text), -1)
-        for segment, (start, end) in enumerate(self.lattice.spans.tolist()):
-            owners[max(start, 0) : max(end, 0)] = segment
-        return owners
-
-    def _box(self, offset: int) -> Box | None:
-        segment = self._segments[at := self._as_read(offset)]
-        box, (start, end) = self.lattice.boxes[segment], self.lattice.spans[segment].tolist()
-        if segment < 0 or np.isnan(box[0]):
-            return None
-        return slice_box(tuple(box.tolist()), at - start, end - start)
-
-    def labels(self) -> list[dict[str, Any]]:
-        """The asides as records, by their offsets in the text as read. Ruby has its base too."""
-
-        def span(start: int, end: int) -> dict[str, Any]:
-            start, end = self._as_read(start), self._as_read(end - 1) + 1
-            return {"start": start, "end": end, "text": self.lattice.text[start:end]}
-
-        labels = []
-        for sheet in self.sheets():
-            rubies = sorted(self.rubies(sheet))
-            for row in (row for row in sheet.rows if row.kind):
-                own = [one for one in rubies if row.start <= one.start < row.end]
-                labels += [span(*one[:2]) | {"kind": "ruby", "base": span(*one[2:])} for one in own]
-                for rest in _unattached(row, own) if own else [(row.start, row.end)]:
-                    labels.append(span(*rest) | {"kind": row.kind})
-        return sorted(labels, key=lambda label: label["start"])
-
-
-def _unattached(row: Row, rubies: Iterable[Ruby]) -> list[tuple[int, int]]:
-    chars = list(row.text)
-    for start, end, *_ in rubies:
-        if row.start <= start < row.end:
-            chars[start - row.start : end - row.start] = " " * (end - start)
-    words = re.finditer(r"\S+", "".join(chars))
-    return [(row.start + word.start(), row.start + word.end()) for word in words]
 
 
 class Reflow:
@@ -169,8 +86,9 @@ class Reflow:
 
     def _written(self, corrected: Corrected, sheet: Sheet) -> dict[Row, str | None]:
         """What stands for each row, if anything does."""
-        rubies = corrected.rubies(sheet) if self.ruby == "aozora" else []
-        written: dict[Row, str | None] = {**annotated(corrected.text, sheet.body, rubies)}
+        rubies = corrected.rubies(sheet) if self.ruby == "aozora" else {}
+        every = [ruby for own in rubies.values() for ruby in own]
+        written: dict[Row, str | None] = {**annotated(corrected.text, sheet.body, every)}
         for row in sheet.body if self.ruby == "drop" else ():
             written[row], count = without_ruby(row.text)
             self.source.counts.update({"readings in 《》": count} if count else {})
@@ -178,8 +96,8 @@ class Reflow:
             if self.ruby == "drop" if row.kind == "ruby" else self.source.book:
                 self.source.counts[_COUNTED[row.kind]] += 1
                 written[row] = None
-            elif row.kind == "ruby" and rubies:
-                rest = (corrected.text[start:end] for start, end in _unattached(row, rubies))
+            elif row in rubies:
+                rest = (corrected.text[start:end] for start, end in unattached(row, rubies[row]))
                 written[row] = " ".join(rest) or None
             else:
                 written[row] = row.text
@@ -188,7 +106,7 @@ class Reflow:
     def _of_book(
         self, sheet: Sheet, written: dict[Row, str | None], wrapping: Wrapping
     ) -> list[Paragraph]:
-        mark_strays(sheet)
+        mark_notes(sheet, self._last)
         body, found, notes = sheet.body, list[Paragraph](), list[str]()
         rows = {row: placed(sheet, body, index) for index, row in enumerate(body)}
         self._indents |= any(one.is_indented and one.place.is_wrapped for one in rows.values())
