@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..lattice import Lattice
 from ..lattice.cutting import others_within
@@ -16,10 +16,11 @@ from ..layout.page import Page
 from ..text.errors import MALFORMED, OcrfixError
 from . import image
 from .compression import unpacked_name
-from .documents import docbin, jsonl, marked_text, plain, table, xlsx
+from .documents import converters, docbin, jsonl, marked_text, plain, table, tree, xlsx
 from .engines import (
     abbyy,
     alto,
+    apple,
     azure,
     document_ai,
     google,
@@ -47,6 +48,11 @@ class Format(NamedTuple):
     from_engine: bool = False  # all the text that such a file holds should come out
 
 
+def _one_of(family: Any, name: str, from_engine: bool = False) -> Format:
+    """Of a module that reads several formats."""
+    return Format(partial(family.recognise, name), partial(family.read, name), from_engine)
+
+
 def _is_table(source: Source) -> bool:
     """`--column` is a sign of one, unless it names a key of JSON."""
     return table.recognise(source) and (source.suffix in (".csv", ".tsv") or source.json is None)
@@ -70,17 +76,19 @@ _BUILT_IN = {
     "pdf-text": Format(lambda source: False, image.read_layers),
     "docbin": Format(docbin.recognise, docbin.read),
     "xlsx": Format(xlsx.recognise, xlsx.read),
-    **{
-        kind: Format(partial(marked_text.recognise, kind), partial(marked_text.read, kind))
-        for kind in marked_text.SUFFIXES
-    },
+    "epub": _one_of(tree, "epub"),
+    "docx": _one_of(tree, "docx"),
+    **{kind: _one_of(marked_text, kind) for kind in marked_text.SUFFIXES},
     "hocr": Format(hocr.recognise, hocr.read, True),
     "alto": Format(alto.recognise, alto.pages, True),
     "page": Format(pagexml.recognise, pagexml.pages, True),
     "abbyy": Format(abbyy.recognise, abbyy.pages, True),
     "ndlocr": Format(ndlocr.recognise, ndlocr.pages, True),
+    "html": _one_of(tree, "html"),
     "tesseract-tsv": Format(tesseract_tsv.recognise, tesseract_tsv.pages, True),
     "csv": Format(_is_table, table.read),
+    **{name: _one_of(converters, name, True) for name in converters.TOOLS},
+    "apple-vision": Format(apple.recognise, apple.pages, True),
     "ndlocr-json": Format(ndlocr.recognise_json, ndlocr.json_pages, True),
     "ndl": Format(ndl.recognise, ndl.pages, True),
     "google": Format(google.recognise, google.pages, True),

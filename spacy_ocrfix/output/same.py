@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from spacy.tokens import Doc
 
 from ..formats import format_of, has_pages, xml
-from ..formats.documents import marked_text, plain, table, xlsx
+from ..formats.documents import converters, marked_text, plain, table, tree, xlsx
 from ..formats.documents.columns import NewColumns
 from ..formats.engines import alto, hocr, ndlocr, pagexml
 from ..formats.source import Source
@@ -18,7 +18,11 @@ from . import address_columns
 _XML = {"hocr": hocr.pages, "alto": alto.pages, "page": pagexml.pages, "ndlocr": ndlocr.pages}
 _SETTLE = {"alto": alto.settle, "page": pagexml.settle}
 _TABLES = {"csv": table.write_back, "xlsx": xlsx.write_back}
-_WRITTEN = (*_XML, *_TABLES, *marked_text.SUFFIXES, "text")
+_IN_PLACE = {
+    **dict.fromkeys(tree.KINDS, tree.write_back),
+    **dict.fromkeys((*converters.TOOLS, "mokuro"), converters.write_back),
+}
+_WRITTEN = (*_XML, *_IN_PLACE, *_TABLES, *marked_text.SUFFIXES, "text")
 
 
 def unchanged(source: Source) -> bytes:
@@ -57,6 +61,8 @@ def part(source: Source, docs: Iterator[Doc]) -> bytes:
     name = format_of(source)
     if name in _XML:
         return xml.write_back(source, _XML[name](source), edits, _SETTLE.get(name))
+    if name in _IN_PLACE:
+        return _IN_PLACE[name](name, source, edits)
     if name in _TABLES:
         new = NewColumns(address_columns.TITLES, added) if source.address_columns else None
         return _TABLES[name](source, edits, new)

@@ -19,16 +19,19 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _CHARSET = re.compile(r"""<meta\s[^>]*charset=["']?([\w.-]+)""", re.I)
+# Files that declare the standard's set also hold what Windows added to it, such as ①.
+_AS_MEANT = {**dict.fromkeys(("shiftjis", "sjis", "windows31j"), "cp932"), "eucjp": "euc_jis_2004"}
 _NO_TEXT = {  # by how the file starts: what it is, and what to do
-    rb"PK\x03\x04(?=.*word/document)": "a Word document: save it as plain text or PDF",
+    rb"PK\x03\x04(?=.*word/document)": "a Word document, and not text",
     rb"PK\x03\x04(?=.*ppt/presentation)": "a PowerPoint file: save it as PDF",
     rb"PK\x03\x04(?=.*xl/workbook)": "an Excel workbook, and not text: save it as CSV",
-    rb"PK\x03\x04.{26}mimetypeapplication/(?:epub|vnd.oasis)": (
-        "an EPUB or OpenDocument file: save it as plain text, CSV or PDF"
+    rb"PK\x03\x04.{26}mimetypeapplication/epub": "an EPUB, and not text",
+    rb"PK\x03\x04.{26}mimetypeapplication/vnd.oasis": (
+        "an OpenDocument file: save it as docx, xlsx, plain text or PDF"
     ),
     rb"PK(?:\x03\x04|\x05\x06)": "a zip archive: unpack it, and name the folder",
     rb"\xd0\xcf\x11\xe0": (
-        "an old or password-protected Office file: save it as plain text, CSV, xlsx or PDF"
+        "an old or password-protected Office file: save it as docx, xlsx, plain text or PDF"
     ),
     rb"\x1f\x8b|\xfd7zXZ|\x28\xb5\x2f\xfd|BZh\d1AY|7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": (
         "a compressed file or an archive: unpack it first"
@@ -106,11 +109,7 @@ def declared_encodings(text: str) -> list[str]:
     head = text[:2000].lstrip("\ufeff")
     declared, charset = _DECLARED.match(head.encode("ascii", "replace")), _CHARSET.search(head)
     names = [declared and declared[1].decode(), charset and head.lstrip()[0] == "<" and charset[1]]
-    return [
-        re.sub(r"^(?:x-)?(?:shift[-_]jis|sjis|windows-31j)$", "cp932", name.lower())
-        for name in names
-        if name
-    ]
+    return [_AS_MEANT.get(re.sub("^x-|[-_]", "", one.lower()), one.lower()) for one in names if one]
 
 
 def _plain_utf8(content: bytes) -> str | None:

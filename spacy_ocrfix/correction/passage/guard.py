@@ -18,7 +18,8 @@ from .numbers import keeps_numbers, roman_numerals
 _LETTERS = re.compile(f"[{KANA}{KANJI}⺀-⿕|]+")
 _SYNTAX = re.compile(r"[|*_`\[\]<>$\\#~&!+=:{}^-]")
 # Whether these are markup depends on the characters right beside them.
-_TOUCHY = {"emphasis", "link", "url", "path", "email", "math", "html"}
+_TOUCHY = {"emphasis", "link", "url", "path", "email", "math", "html", "verbatim"}
+_NO_STAND_INS = re.compile(f"[^{STAND_INS}]+")
 _BASE = re.compile(f"[{KANJI}々]")  # of ruby
 # In 第ーー章, 二〇ーー年 and 平成ーー年, it is a misread number.
 _DASH = re.compile(r"(?<![ーｰ第\d〇])[ーｰ]{2}(?![ーｰ\d〇])")
@@ -30,6 +31,31 @@ _IN_A_DATE = re.compile(
 def _matches(text: str, patterns: Iterable[str], kind: str) -> Iterator[Protected]:
     found = (one for pattern in patterns for one in re.finditer(pattern, text))
     return (Protected(*one.span(), kind, "") for one in found if one[0])
+
+
+def _verbatim(lattice: Lattice) -> Iterator[tuple[int, int]]:
+    """A reader notes each piece with its offset, which does not hold in a part of the document."""
+    pieces, text = lattice.meta.get("verbatim"), lattice.text
+    for piece in pieces if isinstance(pieces, list | tuple) else ():
+        match piece:
+            case [int(at), str(words)] if words:
+                at = at if at >= 0 and text.startswith(words, at) else text.find(words)
+                if at >= 0:
+                    yield at, at + len(words)
+                elif "\n" in words and text.strip() and text in words:
+                    yield 0, len(text)
+
+
+def _typeset(lattice: Lattice) -> list[tuple[int, int]]:
+    """What no engine misread: a born-digital page, or the lines that stand beside a scan."""
+    meta, text = lattice.meta, lattice.text
+    match meta.get("read_as"), meta.get("visible_lines"), meta.get("visible_first", 0):
+        case "text", _, _:
+            return [(0, len(text))]
+        case "ocr", int(count), int(first) if count:
+            lines = [line.span() for line in re.finditer("^.*$", text, re.M)]
+            return lines[:first] + lines[max(len(lines) - count + first, first) :]
+    return []
 
 
 def _dashes(text: str) -> Iterator[Protected]:
@@ -64,12 +90,13 @@ class Guard:
     def __init__(self, lattice: Lattice, patterns: tuple[str, ...] = ()) -> None:
         """`patterns` are the user's regular expressions for more spans to protect."""
         self.text = text = lattice.text
-        markup = Markup(text, lattice.meta.get("markup") == "markdown")
+        markup = Markup(text, lattice.meta.get("markup") == "markdown", _verbatim(lattice))
         self.markup, self._marked = markup.spans, markup.marked
         self.spans: list[Protected] = [*markup.spans, *markup.named]
         self.spans += _matches(text, patterns, "custom")
-        if lattice.meta.get("read_as") == "text":  # a born-digital page, which no engine misread
-            self.spans += _matches(text, [f"[^{STAND_INS}]+"], "digital")
+        for start, end in _typeset(lattice):
+            runs = _NO_STAND_INS.finditer(text, start, end)
+            self.spans += (Protected(*run.span(), "digital", "") for run in runs)
         self._fixed = self.protected = _mask(text, self.spans)
         self._any_fixed = bool(self.spans)
         # These are ways of writing, which the user's own rules may still change.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -182,11 +183,18 @@ _LONG_VOWEL = re.compile(r"(?<=[ァ-ヶ])\|(?![ \t]*$)")
 class Markup:
     """The protected spans of one text, in order and with no overlap."""
 
-    def __init__(self, text: str, is_markdown: bool = False) -> None:
+    def __init__(
+        self, text: str, is_markdown: bool = False, verbatim: Iterable[tuple[int, int]] = ()
+    ) -> None:
+        """`verbatim` is what the file's own markup, which is not in the text, shows to be code."""
         self._text, self._taken = text, bytearray(len(text))
         self.spans: list[Protected] = []
         self.named: list[Protected] = []  # prose that a link or a note refers to by its words
         self.marked = self._is_markdown = is_markdown
+        for start, end in verbatim:
+            alone = not (text[start - 1 : start] + text[end : end + 1]).strip("\n")
+            parted = alone or re.search("[\t\n]", text[start:end])
+            self._add(start, end, "verbatim", APART if parted else NAME)
         if not is_markdown and not _ANY_CLUE.search(text):
             return
         widths, indented = dict[tuple[int, int], int](), list[tuple[int, int]]()

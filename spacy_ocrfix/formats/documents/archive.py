@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import io
 import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -62,6 +63,17 @@ class Archive:
                 own.filename = path
                 result.writestr(own, parts[path] if path in parts else self.read(path))
         return written.getvalue()
+
+
+def holds(content: bytes, path: str) -> bool:
+    """Whether it is an archive, perhaps cut short, with a part whose path fits this pattern."""
+    if not content.startswith(b"PK\3\4"):
+        return False
+    try:
+        names = zipfile.ZipFile(io.BytesIO(content)).namelist()
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return bool(re.search(path.encode(), content))
+    return any(re.fullmatch(path, name) for name in names)
 
 
 def resolved(base: str, link: str) -> str:

@@ -18,6 +18,8 @@ from ..values import box_of_points, score
 _BATCH_ROW = re.compile(r'([^\t\n]+)\t(\[(?:\{\s*"(?:transcription|points)".*)?\])[ \t]*$', re.M)
 _PYTHON_ROW = re.compile(r"\s*[(\[]+\s*\[\[(?:np\.\w+\()?[\d.-]+\)?, .*'")
 _NUMPY = re.compile(r"""('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")|np\.\w+""")
+_BANNER = re.compile(r"(?:(?:Rapid|Paddle)OCR-json .*\s*|OCR (?:init|anonymous) .*\s*)+")
+_FOUND, _BLANK = 100, 101  # RapidOCR-json's codes
 _TEXT_KEYS = ("transcription", "txt", "text")
 _STRUCTURED = ("overall_ocr_res", "parsing_res_list")
 _WRAPPERS = ("res", "result", "ocrResults", "layoutParsingResults", "prunedResult")
@@ -25,6 +27,8 @@ _WRAPPERS = ("res", "result", "ocrResults", "layoutParsingResults", "prunedResul
 
 def recognise(source: Source) -> bool:
     if _BATCH_ROW.match(source.text) or _PYTHON_ROW.match(source.text):
+        return True
+    if _BANNER.match(source.text) or _is_answer(source.json):
         return True
     if source.has_keys(
         "rec_texts", "res", "txts", "txt", "transcription", "confident", *_STRUCTURED
@@ -49,12 +53,18 @@ def pages(source: Source) -> Iterator[Page]:
         values = [
             _literal(n, row) for n, row in enumerate(source.text.split("\n"), 1) if row.strip()
         ]
+    elif banner := _BANNER.match(source.text):
+        values = [parse_json(row)[0] for row in source.text[banner.end() :].split("\n") if row]
     else:
         values = [value for value, _ in source.json_values()]
     pending = [values]
     while pending:
         value = pending.pop()
-        if isinstance(value, dict):
+        if _is_answer(value):
+            if value["code"] not in (_FOUND, _BLANK):
+                raise OcrfixError(f"the engine's answer is an error: {str(value['data'])[:99]}")
+            yield _page(value["data"] if value["code"] == _FOUND else [])
+        elif isinstance(value, dict):
             if wrapper := next((key for key in _WRAPPERS if key in value), None):
                 pending.append(value[wrapper])
             elif value.keys() & _STRUCTURED:
@@ -73,6 +83,12 @@ def pages(source: Source) -> Iterator[Page]:
             pending += value[:1] if timed else value[::-1]
         else:
             raise OcrfixError(f"{str(value)[:20]} is neither a page nor a line")
+
+
+def _is_answer(value: Any) -> bool:
+    """Of RapidOCR-json, or of PaddleOCR-json."""
+    coded = isinstance(value, dict) and isinstance(value.get("code"), int)
+    return coded and "data" in value and not value.keys() & {"text", "lines"}
 
 
 def _literal(number: int, row: str) -> Any:

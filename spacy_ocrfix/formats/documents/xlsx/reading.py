@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ....lattice import Lattice
 from ....text.errors import MALFORMED, OcrfixError
 from ...source import Source
-from ..archive import Archive
+from ..archive import Archive, holds
 from ..columns import HEADER_ROWS, Chosen, cells_below, find_header, likely_header
 
 WORKBOOK = "xl/workbook.xml"
@@ -39,7 +39,7 @@ class Sheet(NamedTuple):
 
 
 def recognise(source: Source) -> bool:
-    return source.content.startswith(b"PK\3\4") and WORKBOOK.encode() in source.content
+    return holds(source.content, WORKBOOK)
 
 
 def read(source: Source) -> Iterator[Lattice]:

@@ -21,12 +21,14 @@ FEW_LINES = 8  # that may each be one word by chance
 _LINES = {"ocr_line", "ocr_header", "ocr_caption", "ocr_textfloat", "ocrx_line"}
 _BLOCKS = {"body", "div", "p", "li", "td", "th", "br", *(f"h{n}" for n in range(1, 7))}
 _UNPRINTED = {"head", "script", "style"}
+_OWN_CLASS = re.compile(r"""(?i:class)\s*=\s*(?:["'](?:[^"'<>]*\s)?)?ocrx?_[a-z]""")
 _ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)([A-Za-z]\w*);")
 _STRAY_CANDIDATE = re.compile(r"(?<=>)[<&](?=</span>)")
 
 
 def recognise(source: Source) -> bool:
-    return (source.root_name or "").lower() in ("html", "body", "div") and "ocr_" in source.text
+    is_html = (source.root_name or "").lower() in ("html", "body", "div")
+    return is_html and bool(_OWN_CLASS.search(source.text))
 
 
 def pages(

@@ -1,0 +1,73 @@
+"""Which elements of a Word document hold prose."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+
+from ..flow import Flow
+from .tags import CLOSE, OPEN, TEXT, Token, add_text, tokens, unescaped
+
+_NAMESPACE = re.compile(
+    r"""xmlns:?([\w.-]*)\s*=\s*["'][^"']*/wordprocessingml/(?:2006/)?main["']"""
+)
+_UNREAD = {"del", "moveFrom", "rt"}
+_SIGNS = {"tab": "\t", "ptab": "\t", "noBreakHyphen": "-", "sym": "〓"}
+_CODE_STYLE = re.compile(r"code|verbatim|preformatted|\AHTML\d*\Z", re.I)
+_HIDDEN, _VERBATIM = "hidden", "verbatim"
+
+
+def add_word(flow: Flow, text: str, holder: Hashable) -> None:
+    """The text must be well formed."""
+    own = {f"{prefix}:" if prefix else "" for prefix in _NAMESPACE.findall(text)}
+    names: list[str] = []  # of the open elements; those of other namespaces keep a colon
+    marks: dict[int, str] = {}  # by depth
+    flows, fields = [flow], 0
+    for token in tokens(text):
+        prefix, colon, name = token.name.rpartition(":")
+        name = name if prefix + colon in own else f":{name}"
+        if token.kind == OPEN:
+            names.append(name)
+            if name == ":Fallback":  # a text box once more, for older programs
+                flows.append(Flow())
+                flow.copies.append(flows[-1])
+            elif name == "fldChar":
+                fields = max(fields + {"begin": 1, "end": -1}.get(token.get("fldCharType"), 0), 0)
+            elif mark := _mark(names, token):
+                marks[mark[0]] = mark[1]
+        if _HIDDEN in marks.values() or not names:
+            pass
+        elif token.kind in (OPEN, CLOSE):
+            if name == "p":
+                flows[-1].end_block()
+            elif token.kind == OPEN and names[-2:-1] == ["r"] and name in ("br", "cr"):
+                flows[-1].end_line()
+            elif token.kind == OPEN and names[-2:-1] == ["r"] and name in _SIGNS:
+                flows[-1].add_verbatim(_SIGNS[name])
+        elif names[-1] == "t" and token.kind == TEXT and not fields and not marks:
+            add_text(flows[-1], text, token, holder, collapse=False, ruby="rubyBase" in names)
+        elif names[-1] in ("t", ":t"):  # the second is a formula's
+            flows[-1].add_verbatim(unescaped(text, token))
+        if token.kind == CLOSE:
+            marks.pop(len(names) - 1, None)
+            if names.pop() == ":Fallback":
+                flows.pop()
+
+
+def _mark(names: list[str], token: Token) -> tuple[int, str] | None:
+    """The depth of an element whose text is no prose, as the last one opened shows."""
+    name, depth = names[-1], len(names) - 1
+    owner = names[-3] if depth > 1 else ""  # of the properties among which it stands
+    if name in _UNREAD:
+        return depth, _HIDDEN
+    if name == "fldSimple":
+        return depth, _VERBATIM
+    if (name, owner) == ("vanish", "r") and token.get("val") not in ("0", "false", "off"):
+        return depth - 2, _HIDDEN
+    is_code = (name, owner) in (("rStyle", "r"), ("pStyle", "p")) and _CODE_STYLE.search(
+        token.get("val")
+    )
+    # Word fills these controls in by itself.
+    if is_code or (owner == "sdt" and name in ("dataBinding", "showingPlcHdr")):
+        return depth - 2, _VERBATIM
+    return None
