@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import numpy as np
 from ..models.dictionary import unidic
 from ..text.errors import OcrfixError
 from .classes import WordClasses
-from .notation import Category, Characters, Grammar, Symbol
+from .notation import Category, Characters, Grammar, Join, Symbol
 
 BUNSETSU_GRAMMAR = Path(__file__).with_name("bunsetsu.grammar")
 UNCONSTRAINED = "Unconstrained"  # the start symbol when the sentence-final constraint is off
@@ -25,23 +26,29 @@ class Automaton:
     classes: WordClasses
     moves: np.ndarray  # [state, class, whether the word begins a bunsetsu]: a state, or -1
     accepting: np.ndarray
+    misjoins: np.ndarray  # [class, class]: whether the second may not follow the first
 
 
 @lru_cache(maxsize=8)
-def compile_bunsetsu(text: str | None, sentence_final: bool) -> Automaton:
+def compile_bunsetsu(text: str | None, sentence_final: bool, joins: bool = True) -> Automaton:
     """From a grammar's text, or from the shipped grammar."""
     grammar = Grammar.from_file(BUNSETSU_GRAMMAR) if text is None else Grammar.from_text(text)
     if not sentence_final and UNCONSTRAINED in grammar.by_head:
         grammar = grammar.starting_at(UNCONSTRAINED)
-    return compile_automaton(grammar)
+    return compile_automaton(grammar if joins else replace(grammar, joins=()))
 
 
 def compile_automaton(grammar: Grammar) -> Automaton:
-    classes = WordClasses(grammar.categories, unidic())
+    ruled = grammar.categories
+    joined = (one for join in grammar.joins for one in (join.word, *join.others))
+    categories = list(dict.fromkeys([*ruled, *joined]))
+    classes = WordClasses(categories, unidic())
+    # Classes that only a join tells apart move alike.
+    movers, alike = np.unique(classes.members[:, : max(len(ruled), 1)], axis=0, return_inverse=True)
     network = _Network(grammar)
     # A state is a set of the network's word edges, as the bits of an integer.
     by_column = network.bits_by_column()
-    fitting = [sum(by_column[n] for n in np.flatnonzero(row).tolist()) for row in classes.members]
+    fitting = [sum(by_column[n] for n in np.flatnonzero(row).tolist()) for row in movers]
     beginning = sum(4 << 2 * edge for edge in range(len(network.words)))
     states = [network.reach(0), 2 ** (2 * len(network.words) + 1) - 1]
     numbers = {state: number for number, state in enumerate(states)}
@@ -60,7 +67,22 @@ def compile_automaton(grammar: Grammar) -> Automaton:
             raise OcrfixError(f"the grammar needs more than {_MOST_STATES:,} states: simplify it")
     table = np.array(moves, np.int16).reshape(len(states), 2, -1).transpose(0, 2, 1)
     accepting = np.array([state & 1 for state in states], np.uint8)
-    return Automaton(classes, *_minimised(table, accepting))
+    table, accepting = _minimised(table, accepting)
+    members = dict(zip(categories, classes.members.T, strict=False))
+    misjoins = _misjoins(grammar.joins, members, len(classes.members))
+    return Automaton(classes, table.take(alike.ravel(), axis=1), accepting, misjoins)
+
+
+def _misjoins(
+    joins: Sequence[Join], members: Mapping[Category, np.ndarray], size: int
+) -> np.ndarray:
+    """It has one more row, for the start of a clause."""
+    table = np.zeros((size + 1, size), bool)
+    for kind, word, others in joins:
+        listed = np.any([np.zeros(size, bool), *(members[other] for other in others)], axis=0)
+        pairs = np.outer(members[word], listed if kind == "never" else ~listed)
+        table[:size] |= pairs.T if kind == "before" else pairs
+    return table.view(np.uint8)
 
 
 def _minimised(moves: np.ndarray, accepting: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

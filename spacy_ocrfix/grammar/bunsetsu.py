@@ -16,6 +16,8 @@ from .morpheme_graph import blame_of, clauses_of, edges_of
 from .morphemes import BEGINS, MorphemeSearch
 
 _BEAM, _PLAIN_BEAM = (6, 8000), (4, 5000)  # items that go on from a node, and their window
+# Forms that are spelled alike must all last until the next word tells them apart.
+_STRICT_BEAM = 7, 7000
 _NO_ARCS = np.zeros((0, 4), np.int32)
 
 
@@ -36,7 +38,7 @@ class Parse:
 
 class Parser:
     def __init__(self, automaton: Automaton) -> None:
-        self.automaton = automaton
+        self.automaton, self.is_strict = automaton, bool(automaton.misjoins.any())
         self._search = MorphemeSearch(unidic(), automaton)
 
     def parse(
@@ -63,7 +65,8 @@ class Parser:
 
     def analyse(self, codes: np.ndarray, open_end: bool = False) -> np.ndarray:
         """A row of EDGE_COLUMNS for each position of a text that has no other readings."""
-        return self.parse(codes, open_end=open_end, beam=_PLAIN_BEAM).keeps[1::2].copy()
+        beam = _STRICT_BEAM if self.is_strict else _PLAIN_BEAM
+        return self.parse(codes, open_end=open_end, beam=beam).keeps[1::2].copy()
 
     def bunsetsu(self, codes: np.ndarray, open_end: bool = False) -> np.ndarray:
         """The positions at which a bunsetsu begins."""

@@ -9,11 +9,18 @@ import numpy as np
 from ..models.dictionary import Dictionary
 from .notation import Category, Condition
 
+_SHAPE_BITS, _SHAPES = {"length": 1, "script": 2}, 4
+
+
+def shape_of(word: str) -> int:
+    return (len(word) == 1) + 2 * all("ぁ" <= char <= "ゖ" for char in word)
+
 
 class WordClasses:
-    """`of_token[token, is_one_character]` is a class, and `members[class, category]` a truth.
+    """`of_token[token, shape]` is a class, and `members[class, category]` a truth.
 
-    The tokens of unknown words are numbered after the dictionary's.
+    A shape is 1 for a word of one character, plus 2 for one that is all hiragana. The tokens
+    of unknown words are numbered after the dictionary's.
     """
 
     def __init__(self, categories: Sequence[Category], dictionary: Dictionary) -> None:
@@ -33,17 +40,17 @@ class WordClasses:
         tables = {key: np.unique(column, return_inverse=True) for key, column in columns.items()}
 
         def holds(condition: Condition) -> np.ndarray:
-            if condition.key == "length":
-                return np.tile([False, True], len(features)) == condition.wanted
+            if bit := _SHAPE_BITS.get(condition.key):
+                return np.tile(np.arange(_SHAPES) & bit > 0, len(features)) == condition.wanted
             values, places = tables[condition.key]
             if condition.key in ("word", "base"):
                 met = np.isin(values, condition.values)
             else:
                 met = np.array([value.startswith(condition.values) for value in values.tolist()])
-            return met[places].repeat(2) == condition.wanted
+            return met[places].repeat(_SHAPES) == condition.wanted
 
         truths = {condition: holds(condition) for condition in conditions}
-        belongs = np.zeros((2 * len(features), max(len(categories), 1)), bool)
+        belongs = np.zeros((_SHAPES * len(features), max(len(categories), 1)), bool)
         for column, category in enumerate(categories):
             for alternative in category.alternatives:
                 belongs[:, column] |= np.all([truths[c] for c in alternative], axis=0)
@@ -52,4 +59,4 @@ class WordClasses:
             packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
         )
         self.members = belongs[firsts]
-        self.of_token = classes.astype(np.uint16).reshape(-1, 2).take(kinds, axis=0)
+        self.of_token = classes.astype(np.uint16).reshape(-1, _SHAPES).take(kinds, axis=0)

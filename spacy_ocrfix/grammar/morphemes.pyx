@@ -31,7 +31,7 @@ ctypedef packed struct Token:
     uint32_t feature, unused
 
 ctypedef struct Trail:  # the edges of a word so far, as a tree
-    int edge, parent, length, cost, edits, detours
+    int edge, parent, length, hiragana, cost, edits, detours
     int through  # the cheapest analysis that holds it
     double used, faulted  # how many near-minimal analyses hold it, and hold it as a fault
 
@@ -47,7 +47,7 @@ ctypedef struct Count:  # analyses with the fewest edits, and with one more
     double ways[2]
 
 ctypedef struct Item:
-    int cost, rest, right, state, trail, best_link, sibling
+    int cost, rest, right, word_class, state, trail, best_link, sibling
     bint unknown
     Count before, after
 
@@ -79,6 +79,7 @@ cdef class MorphemeSearch:
     cdef const int32_t[:, ::1] unknown_spans
     cdef const uint16_t[:, ::1] classes
     cdef const int16_t[:, :, ::1] moves
+    cdef const uint8_t[:, ::1] misjoins
     cdef int word_count
 
     cdef const int32_t[:, ::1] edges
@@ -102,7 +103,7 @@ cdef class MorphemeSearch:
         self.character_types = dictionary.character_types
         self.unknown_spans = dictionary.unknown_spans
         self.classes, self.moves = automaton.classes.of_token, automaton.moves
-        self.accepting = automaton.accepting
+        self.accepting, self.misjoins = automaton.accepting, automaton.misjoins
 
     def parse(
         self, const int32_t[:, ::1] edges, const int32_t[::1] owners, int owner_count,
@@ -185,7 +186,7 @@ cdef class MorphemeSearch:
         self.links.clear()
         self.newest.assign(self.last - self.first + 1, -1)
         self.cheapest.assign(self.last - self.first + 1, NEVER)
-        self.trails.push_back(Trail(-1, -1, 0, 0, 0, 0, NEVER, 0, 0))
+        self.trails.push_back(Trail(-1, -1, 0, 0, 0, 0, 0, NEVER, 0, 0))
         self._new_item(0, state, 0, False)
         self._new_item(0, 0, 0, False)
         self.items[0].cost = self.items[0].before.fewest = self.newest[0] = self.cheapest[0] = 0
@@ -200,7 +201,9 @@ cdef class MorphemeSearch:
     cdef int _new_item(self, int right, int state, int trail, bint unknown) except -1:
         cdef Count none
         none.fewest, none.ways[0], none.ways[1] = NEVER, 0, 0
-        self.items.push_back(Item(NEVER, NEVER, right, state, trail, -1, -1, unknown, none, none))
+        self.items.push_back(Item(
+            NEVER, NEVER, right, self.misjoins.shape[0] - 1, state, trail, -1, -1, unknown, none, none
+        ))
         return self.items.size() - 1
 
     cdef int _select(self, int place) except -1:
@@ -224,6 +227,7 @@ cdef class MorphemeSearch:
         cdef Trail trail = self.trails[parent]
         trail.edge, trail.parent = edge, parent
         trail.length += self.edges[edge, 2] != 0
+        trail.hiragana += 0x3041 <= self.edges[edge, 2] <= 0x3096
         trail.cost += self.edges[edge, 3]
         trail.edits += self.edges[edge, 4]
         trail.detours += edge != self.edge_starts[self.edges[edge, 0]]
@@ -313,24 +317,27 @@ cdef class MorphemeSearch:
         cdef int place = self.edges[self.trails[trail].edge, 1] - self.first
         cdef int own = token.cost + self.trails[trail].cost, first_item = self.items.size()
         cdef int source, cost, state, item, index, begins, word_class = -1
-        cdef bint single = self.trails[trail].length == 1
+        cdef bint single = self.trails[trail].length == 1, stuck
+        cdef int shape = single + 2 * (self.trails[trail].hiragana == self.trails[trail].length)
         for index in range(<int>self.alive.size()):
             source = self.alive[index]
             cost = own + connections[self.items[source].right]
             if self.items[source].cost + cost > self.cheapest[place] + self.window:
                 continue
             if word_class < 0:
-                word_class = self.classes[number, single]
+                word_class = self.classes[number, shape]
             state = self.items[source].state
-            fault = self.moves[state, word_class, 0] < 0 and self.moves[state, word_class, 1] < 0
-            if fault:
+            stuck = self.moves[state, word_class, 0] < 0 and self.moves[state, word_class, 1] < 0
+            if stuck:
                 state = 0 if self.moves[0, word_class, 1] >= 0 else ANY_STATE
-                cost += FAULT_COST
+            fault = stuck or self.misjoins[self.items[source].word_class, word_class]
+            cost += FAULT_COST * fault
             for begins in range(2):
                 item = self.moves[state, word_class, begins]
-                if fault and begins != (state == 0) or not fault and item < 0:
+                if stuck and begins != (state == 0) or not stuck and item < 0:
                     continue
                 item = self._item_for(first_item, ANY_STATE if item < 0 else item, token, trail, unknown, place)
+                self.items[item].word_class = word_class
                 self._link(Link(
                     source, item, cost + BUNSETSU_COST * begins,
                     self.trails[trail].edits + (fault or unknown and single and self._is_kanji(trail)),

@@ -17,7 +17,9 @@ _TOKEN = re.compile(
     rf'\s*(?:(#.*)|({_NAME}|"(?:\\.|[^"\\\n])*"|\[(?:\\.|[^\]\\\n])+\]|<[^<>\n]+>'
     r"|@[\d.e-]+|\{\d+(?:,\d+)?\}|[()|?*+])|(\S))"
 )
-_CONDITION = re.compile(r"(pos|type|form|word|base|length)(!?=)(\S+)")
+_CONDITION = re.compile(r"(pos|type|form|word|base|length|script)(!?=)(\S+)")
+_JOIN = re.compile(r"%(after|before|never)((?:\s*<[^<>\n]+>|\s*\|)+)\s*")
+_ONLY_VALUES = {"length": "1", "script": "hiragana"}
 _MOST_REPEATS = 256
 
 
@@ -48,6 +50,14 @@ class Rule(NamedTuple):
     probability: float
 
 
+class Join(NamedTuple):
+    """Only the `others` may stand "after" or "before" such a word, or they may "never" follow."""
+
+    kind: str
+    word: Category
+    others: tuple[Category, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Grammar:
     """A context-free grammar. Rules made for `?`, `*`, `+` and brackets have `·` in their names."""
@@ -55,6 +65,7 @@ class Grammar:
     rules: tuple[Rule, ...]
     start: str
     units: frozenset[str] = frozenset()  # the symbols that are a bunsetsu each
+    joins: tuple[Join, ...] = ()  # they bind only the corrector's parser
     by_head: dict[str, list[Rule]] = field(init=False, repr=False, default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -82,7 +93,7 @@ class Grammar:
         """The same rules with another start symbol."""
         if start not in self.by_head:
             raise OcrfixError(f"the grammar has no rule for {start}")
-        return Grammar(self.rules, start, self.units)
+        return Grammar(self.rules, start, self.units, self.joins)
 
     @property
     def categories(self) -> list[Category]:
@@ -101,6 +112,7 @@ class _Reader:
     def read(self, text: str) -> Grammar:
         statements = _statements(text)
         directives: dict[str, list[str]] = {"%start": [], "%unit": []}
+        joins = []
         for line, statement in statements:
             self.line = line
             if definition := _DEFINITION.match(statement):
@@ -109,12 +121,18 @@ class _Reader:
             self.line = line
             if rule := _RULE.match(statement):
                 self._read_rule(rule[1], rule[2])
+            elif join := _JOIN.fullmatch(re.sub("#.*", "", statement)):
+                word, *others = map(self._named, re.findall("<[^<>]+>", join[2]) or ["<>"])
+                joins.append(Join(join[1], word, tuple(others)))
             elif (words := re.sub("#.*", "", statement).split())[0] in directives:
                 directives[words[0]] += words[1:]
                 for name in words[1:]:
                     self._lines.setdefault(name, line)
             elif not _DEFINITION.match(statement):
-                raise OcrfixError("expected `Name -> …`, `<name> = …`, `%start` or `%unit`")
+                raise OcrfixError(
+                    "expected `Name -> …`, `<name> = …`, `%start` or `%unit`, "
+                    "or `%after`, `%before` or `%never` with categories"
+                )
         if not self._bodies:
             raise OcrfixError("the grammar has no rules")
         rules: list[Rule] = []
@@ -124,7 +142,7 @@ class _Reader:
                 raise OcrfixError(f"{head} has no rule (text to be matched goes in quotes)")
             rules += _weighted(head, self._bodies[head])
         start = [*directives["%start"], *self._bodies][0]
-        return Grammar(tuple(rules), start, frozenset(directives["%unit"]))
+        return Grammar(tuple(rules), start, frozenset(directives["%unit"]), tuple(joins))
 
     def _read_rule(self, head: str, body: str) -> None:
         self._lines[head] = self.line
@@ -173,13 +191,16 @@ class _Reader:
         if token[0] == "[":
             return [_characters(token[1:-1])]
         if token[0] == "<":
-            if "=" not in token and token[1:-1] not in self._categories:
-                raise OcrfixError(f"the category {token} is not defined")
-            return [self._categories.get(token[1:-1]) or _category(token[1:-1])]
+            return [self._named(token)]
         if token[0] in "?*+{":
             raise OcrfixError(f"{token} follows nothing that it could repeat")
         self._lines.setdefault(token, self.line)
         return [token]
+
+    def _named(self, token: str) -> Category:
+        if "=" not in token and token[1:-1] not in self._categories:
+            raise OcrfixError(f"the category {token} is not defined")
+        return self._categories.get(token[1:-1]) or _category(token[1:-1])
 
     def _repeated(self, head: str, item: list[Symbol]) -> list[Symbol]:
         if self._next() in ("*", "+"):
@@ -249,8 +270,8 @@ def _category(definition: str) -> Category:
         conditions = []
         for written in alternative.split() or [""]:
             parts = _CONDITION.fullmatch(written)
-            if not parts or (parts[1] == "length" and parts[3] != "1"):
-                keys = "pos=, type=, form=, word=, base= or length=1"
+            if not parts or parts[3] != _ONLY_VALUES.get(parts[1], parts[3]):
+                keys = "pos=, type=, form=, word=, base=, script=hiragana or length=1"
                 raise OcrfixError(f"'{written}' is no condition: write {keys}")
             conditions.append(Condition(parts[1], tuple(parts[3].split(",")), parts[2] == "="))
         alternatives.append(tuple(conditions))

@@ -11,7 +11,7 @@ import numpy as np
 from ..models.dictionary import dictionary_form, unidic
 from ..text.characters import UNREADABLE
 from .channel import Channel, Graph
-from .classes import WordClasses
+from .classes import WordClasses, shape_of
 from .forest import Leaf
 from .notation import Category, Characters, Grammar
 
@@ -117,7 +117,7 @@ class Scanner:
                         cost + self._weight(probability) + (self._cost(read, read) if read else 0)
                     )
                     if read and (tokens := lexicon.tokens_at(after)):
-                        own = classes.of_token[tokens.start : tokens.stop, int(not word)]
+                        own = classes.of_token[tokens.start : tokens.stop, shape_of(word + read)]
                         columns = np.flatnonzero(classes.members[own].any(axis=0))
                         yield target, total, word + read, set(columns.tolist())
                     yield from self._walk(classes, target, after, word + read, total)
