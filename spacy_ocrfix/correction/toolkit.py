@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..grammar.automaton import compile_bunsetsu
 from ..grammar.bunsetsu import Parser
 from ..models.bundle import Model, Networks
@@ -22,7 +24,7 @@ class Toolkit:
     ) -> None:
         """`grammar` is the text of a bunsetsu grammar, or None for the shipped one."""
         self.model, self.networks = model, matched(model.networks)
-        self.parser = Parser(compile_bunsetsu(grammar, sentence_final))
+        self.parser = Parser(compile_bunsetsu(grammar, sentence_final, model.networks.edition > 1))
         self.reader = Reader(
             model.errors.alphabet, model.language, model.prewar, model.words, self.parser
         )
@@ -36,12 +38,10 @@ class Toolkit:
 
 def matched(networks: Networks) -> Networks:
     """The networks, rearranged for the rows that the steps fill today."""
-    return Networks(
-        networks.doubt.matched(SIGNS),
-        networks.weights.matched(SLOT_SIGNS, TRAITS),
-        networks.judge.matched(EDIT_EVIDENCE),
-        networks.suspicion.matched(POSITION_EVIDENCE),
-        networks.sharpness,
-        networks.costs,
-        networks.needs_words,
+    return replace(
+        networks,
+        doubt=networks.doubt.matched(SIGNS),
+        weights=networks.weights.matched(SLOT_SIGNS, TRAITS),
+        judge=networks.judge.matched(EDIT_EVIDENCE),
+        suspicion=networks.suspicion.matched(POSITION_EVIDENCE),
     )

@@ -22,6 +22,7 @@ from .storage import load_arrays, save_arrays
 
 _KIND, _VERSION = "error model", 1
 _PSEUDO_COUNT = 12  # how many misreadings of a character the glyphs' word is worth
+_RARE_RIVALS, _RARE_LIKENESS = 8, 2.5  # how many, and from how many nats on
 
 
 class Pairs(NamedTuple):
@@ -83,7 +84,21 @@ class ErrorModel:
         missing = np.unique(needed[~filled[needed]])
         exact = self._steps_of_likeness(self.read_vectors[missing])
         rows[missing, : exact.shape[1]] = np.rint(exact.clip(-127, 127, out=exact), out=exact)
+        if len(self.printed_vectors) > DENSE + _RARE_RIVALS:
+            likeness = self._rare_likeness(self.read_vectors[missing])
+            nearest = np.argpartition(-likeness, _RARE_RIVALS)[:, :_RARE_RIVALS]
+            alike = np.take_along_axis(likeness, nearest, 1) > _RARE_LIKENESS
+            self.rare_look_alikes[missing] = np.sort((DENSE + nearest) * alike)
         filled[missing] = True
+
+    @cached_property
+    def rare_look_alikes(self) -> np.ndarray:
+        """For each filled row, the likeliest characters beyond the DENSE commonest, or zeros."""
+        return np.zeros((len(self.characters), _RARE_RIVALS), np.uint16)
+
+    @cached_property
+    def _rare_likeness(self) -> Dense:
+        return Dense(self.printed_vectors[DENSE:].T)
 
     @cached_property
     def _steps_of_likeness(self) -> Dense:

@@ -13,13 +13,15 @@ from ...models.network import Network, sigmoid
 from ...models.walk import Walk
 from ..passage.passage import Passage
 from .context_signs import CONTEXT_SIGNS, put_context_signs
+from .habit_signs import HABIT_SIGNS, put_habit_signs
 from .rank_signs import RANK_SIGNS, put_rank_signs
 from .signs import READING_SIGNS, put_reading_signs
 from .slots import DOUBT_SIGNS, doubted_slots
 
-SIGNS = [*READING_SIGNS, *CONTEXT_SIGNS, *RANK_SIGNS]
+SIGNS = [*READING_SIGNS, *CONTEXT_SIGNS, *HABIT_SIGNS, *RANK_SIGNS]
 SLOT_SIGNS = [*SIGNS, *DOUBT_SIGNS]
 _CONTEXT, _RANK = len(READING_SIGNS), len(SIGNS) - len(RANK_SIGNS)
+_HABITS = _RANK - len(HABIT_SIGNS)
 
 
 @dataclass
@@ -42,7 +44,7 @@ def find_doubts(passages: Sequence[Passage], errors: ErrorModel, network: Networ
 
 def _own_slots(passage: Passage, chances: np.ndarray) -> np.ndarray:
     """The gap between two pages is the earlier one's."""
-    slots, borrowed = doubted_slots(chances, passage.opens), passage.borrowed[0]
+    slots, borrowed = doubted_slots(chances, passage.broken, passage.opens), passage.borrowed[0]
     return slots[slots > 2 * borrowed] if borrowed else slots
 
 
@@ -51,7 +53,8 @@ def measure_signs(passage: Passage, errors: ErrorModel) -> np.ndarray:
     rows = np.zeros((len(passage), len(SIGNS)), np.float32)
     walk = Walk(passage.language.trie, passage.modern)
     put_reading_signs(rows, passage, walk, errors)
-    put_context_signs(rows[:, _CONTEXT:_RANK], passage, walk, errors)
+    put_context_signs(rows[:, _CONTEXT:_HABITS], passage, walk, errors)
+    put_habit_signs(rows[:, _HABITS:_RANK], passage, walk)
     if passage.scored:
         put_rank_signs(rows[:, _RANK:], passage.readings)
     return rows

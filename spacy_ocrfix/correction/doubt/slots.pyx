@@ -5,7 +5,7 @@ import numpy as np
 
 from ...models.inputs import around
 
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy
 
 from ..rows cimport Row, clip, mean, put
@@ -17,15 +17,18 @@ cdef enum:
 DOUBT_SIGNS = [*around("slot_doubt", -REACH, REACH), "is_gap"]
 
 
-def doubted_slots(const float[::1] chances, bint opens):
-    """In a noisy passage the faint ones are many, and hold few errors."""
+def doubted_slots(const float[::1] chances, const uint8_t[::1] broken, bint opens):
+    """All that the parse finds `broken`, and those with a fair chance of being wrong.
+
+    In a noisy passage the faint ones are many, and hold few errors.
+    """
     cdef int slot, count = 0
     cdef float least = clip(0.7 * mean(&chances[0], chances.shape[0]), 0.004, 0.04)
     slots = np.empty(chances.shape[0], np.int32)
     cdef int32_t[::1] doubted = slots
     for slot in range(not opens, chances.shape[0]):
         doubted[count] = slot
-        count += chances[slot] > least
+        count += chances[slot] > least or broken[slot]
     return slots[:count]
 
 

@@ -15,6 +15,7 @@ from ..passage.passage import Passage
 from ..search import Search
 from ..widen import Widening
 from .evidence import EDIT_EVIDENCE, edit_rows
+from .habits import habit_rows
 from .second_look import SecondLook
 from .word_evidence import word_rows
 
@@ -44,7 +45,8 @@ def gather_evidence(
         passage, search = passages[at], searches[at]
         rows = look.rows(widenings[at].queries, again)
         words = word_rows(passage, search, model.errors.scripts)
-        evidence[at] = edit_rows(passage, doubts[at], search, parses[at], rows, words)
+        habits = habit_rows(passage, search.contenders, model.errors)
+        evidence[at] = edit_rows(passage, doubts[at], search, parses[at], rows, words, habits)
     return evidence
 
 

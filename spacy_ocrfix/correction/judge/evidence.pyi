@@ -15,6 +15,7 @@ def edit_rows(
     parse: Parse,
     looks: np.ndarray,
     words: np.ndarray,
+    habits: np.ndarray,
 ) -> np.ndarray: ...
 def position_rows(
     signs: np.ndarray, doubt_odds: np.ndarray, search: Search, parse: Parse, verdicts: np.ndarray

@@ -7,6 +7,7 @@ from ...models.inputs import around, each
 from ..doubt import SIGNS, SLOT_SIGNS
 from ..doubt.slots import slot_rows
 from ..widen.traits import TRAITS
+from .habits import HABITS
 from .second_look import LOOKS
 from .word_evidence import WORD_EVIDENCE
 
@@ -78,11 +79,14 @@ EDIT_EVIDENCE = [
     "edited_morpheme_length", "read_morpheme_length",
     *(f"{side}_{fact}" for side in ("edited", "read") for fact in ("morpheme_cost", "join_cost")),
     *LOOKS[CLOZE_FIT + 1 :],
-    "growth", "line_growth", "room_gain", "share_of_line_growth", *WORD_EVIDENCE,
+    "growth", "line_growth", "room_gain", "share_of_line_growth", *WORD_EVIDENCE, *HABITS,
 ]
 
 
-def edit_rows(passage, doubt, search, parse, const float[:, ::1] looks, const float[:, ::1] words):
+def edit_rows(
+    passage, doubt, search, parse, const float[:, ::1] looks, const float[:, ::1] words,
+    const float[:, ::1] habits,
+):
     """A row of EDIT_EVIDENCE for each contender."""
     cdef const float[:, ::1] slot_signs = slot_rows(doubt, search.contenders.arcs[:, 0])
     cdef const int32_t[:, ::1] arcs = search.contenders.arcs
@@ -179,6 +183,7 @@ def edit_rows(passage, doubt, search, parse, const float[:, ::1] looks, const fl
         put(&row, 0 if isnan(room) else fabsf(room) - fabsf(room - step))
         put(&row, posteriors[arc] / by_line[lines[slot // 2], 1 + (step > 0)] if step else 0)
         _put_all(&row, &words[arc, 0], words.shape[1])
+        _put_all(&row, &habits[arc, 0], habits.shape[1])
         assert row == &rows[arc, 0] + width
     return result
 

@@ -20,6 +20,7 @@ from ...models.words import WordModel
 from ...text.characters import script_table
 from ...text.constants import LOCKED, PREWAR, UNKNOWN, Script
 from ...text.edits import Edit
+from .breaks import broken_slots
 from .choices import gather_choices
 from .era import Era
 from .guard import Guard
@@ -122,6 +123,10 @@ class Reader:
             passage.analysis = self.parser.analyse(passage.codes, passage.is_open)
         else:
             passage.analysis = np.zeros((len(passage), EDGE_COLUMNS), np.float32)
+        if self.parser and self.parser.is_strict:
+            passage.broken = broken_slots(passage.analysis, passage.codes, passage.rules)
+        else:
+            passage.broken = np.zeros(2 * len(passage), np.uint8)
         return passage
 
 

@@ -1,4 +1,4 @@
-"""Lends a passage the words of the pages around it, so that a sentence is read across their ends."""
+"""Lends a passage the words of the pages around it, so that a sentence is read across them."""
 
 from __future__ import annotations
 

@@ -48,6 +48,8 @@ class Passage:
     readings: np.ndarray  # its confidence, its word's, and its box as if the line ran rightwards
     # The parse of the text as it was read: rows of EDGE_COLUMNS.
     analysis: np.ndarray = field(default_factory=lambda: _NOTHING)
+    # By slot: whether a kana there may be why that parse fails.
+    broken: np.ndarray = field(default_factory=lambda: _NOTHING)
     # Three rows: the bracket that would close one left open, the bracket that would open one
     # closed later, and whether the position is itself such a bracket.
     brackets: np.ndarray = field(default_factory=lambda: _NOTHING)
@@ -85,7 +87,7 @@ class Passage:
     def slimmed(self) -> Passage:
         """With only what is needed once it has been judged."""
         bulky = (
-            "choice_starts choice_ids choice_probabilities brackets modern analysis rules spaced "
-            "vertical lines fills readings witness"
+            "choice_starts choice_ids choice_probabilities brackets modern analysis broken rules "
+            "spaced vertical lines fills readings witness"
         )
         return replace(self, **dict.fromkeys(bulky.split(), _NOTHING))

@@ -39,6 +39,6 @@ def search(passage: Passage, widening: Widening, sharpness: float) -> Search:
     posteriors, keeps, best = beam_search(
         passage.language.trie, passage.modern, arcs, channels, sharpness
     )
-    chosen = contending(arcs, posteriors)
+    chosen = contending(arcs, posteriors, passage.broken)
     columns = [one.take(chosen, 0) for one in (arcs, channels, posteriors, best, widening.traits)]
     return Search(keeps, arcs, channels, posteriors, best, Contenders(chosen, *columns))

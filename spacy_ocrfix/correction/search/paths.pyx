@@ -8,17 +8,20 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 from ...text.constants cimport WILDCARD
 
 cdef float LEAST_POSTERIOR = 0.05  # below this an arc goes no further
+cdef float LEAST_AT_BREAK = 0.003  # where the parse fails, since the search knows no grammar
 cdef int NEIGHBOURHOOD = 6  # slots within which two edits may be rival cures of one fault
 
 
-def contending(const int32_t[:, ::1] arcs, const float[::1] posteriors):
+def contending(const int32_t[:, ::1] arcs, const float[::1] posteriors, const uint8_t[::1] broken):
     """The indexes of the arcs that name their characters and are likely enough."""
     indexes = np.empty(arcs.shape[0], np.intp)
     cdef Py_ssize_t[::1] index = indexes
     cdef int arc, count = 0
+    cdef float least
     for arc in range(arcs.shape[0]):
         index[count] = arc
-        count += posteriors[arc] > LEAST_POSTERIOR and arcs[arc, 2] != WILDCARD
+        least = LEAST_AT_BREAK if broken[arcs[arc, 0]] else LEAST_POSTERIOR
+        count += posteriors[arc] > least and arcs[arc, 2] != WILDCARD
     return indexes[:count]
 
 

@@ -15,7 +15,7 @@ from libc.stdint cimport uint32_t
 from ...models.cloze_fit cimport affinity
 from ...models.native cimport prefetch
 from ...text.constants cimport (
-    ENGINE_ONLY, HIRAGANA, KATAKANA, KEEP_KANA, LOCKED, NOTHING, STEPS, UNKNOWN, WILDCARD,
+    ENGINE_ONLY, HIRAGANA, KANJI, KATAKANA, KEEP_KANA, LOCKED, NOTHING, STEPS, UNKNOWN, WILDCARD,
 )
 from ...models.trie cimport COST_STEP, Tables, context_of
 from ...models.word_trie cimport fetch_node, fetch_pair, pair_node
@@ -34,6 +34,8 @@ cdef enum:
     FLOATS_A_LINE = 16  # of the cache
 
 cdef float EXPECTED = 2.5  # nats: what follows this readily is always tried
+cdef float ANY_KANA = 0.1  # from this doubt on, a hiragana may stand for any other
+cdef float ANY_RARE = 0.3  # and a kanji for a rare one that makes no word with its neighbours
 cdef float ALIKE = 3  # nats of likeness from which one character may stand for a doubled mark
 
 
@@ -90,6 +92,8 @@ cdef class Lister(Describer):
         if with_pairs and self.slot % 2 and not self.rules[at + 1] & (LOCKED | ENGINE_ONLY | KEEP_KANA):
             if self.ranges[self.slot + 2, 0] == self.ranges[self.slot, 1]:
                 self._list_pairs(self.read[at + 1])
+        if self.edition > 1:
+            _list_unforeseen(self)
         self._score_roughly(state, following, <int>(16 * left_trust), <int>(16 * right_trust))
         self._list_best(min(count, MOST_LISTED))
 
@@ -156,6 +160,10 @@ cdef class Lister(Describer):
         for index in range(self.noted_count):
             label = self.noted[index]
             note = &self.notes[label]
+            if label >= DENSE:
+                if self.edition > 1 and note.word and likeness_of(self, self.own, label) > 0:
+                    _enlist(self, label)
+                continue
             gain = <int>(2 * (note.left + note.right + note.around)) + 6 * note.word
             gain += 8 * note.garbled_word
             if note.by_parse:
@@ -226,6 +234,28 @@ cdef inline void _enlist(Lister self, int label) noexcept:
         self.notes[label].listed = True
         _append(self, label, NOTHING, 1)
         _fetch_for(self, label)
+
+
+cdef void _list_unforeseen(Lister self) noexcept:
+    """What an engine that was never counted may have read so."""
+    cdef int index, label
+    cdef float doubt = self.doubt[self.slot]
+    if self.scripts[self.own] == HIRAGANA and doubt >= ANY_KANA:
+        for index in range(self.kana.shape[0]):
+            _enlist(self, self.kana[index])
+    elif self.scripts[self.own] == KANJI:
+        for index in range(self.rare_look_alikes.shape[1]):
+            label = self.rare_look_alikes[self.own, index]
+            if label and (doubt >= ANY_RARE or _pairs_with_neighbour(self, label)):
+                _enlist(self, label)
+
+
+cdef inline bint _pairs_with_neighbour(Lister self, int label) noexcept:
+    cdef int form = self.word_forms[label]
+    return (
+        pair_node(self.words, form, self.word_forms[self.read[self.right]]) >= 0
+        or pair_node(self.words, self.word_forms[self.read[max(self.left, 0)]], form) >= 0
+    )
 
 
 cdef inline void _fetch_for(Lister self, int label) noexcept:

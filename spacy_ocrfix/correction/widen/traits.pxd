@@ -60,7 +60,9 @@ cdef class Describer:
     cdef const uint8_t[::1] has_likeness
     cdef int one  # the kanji, which is as often a word's part as a number
     cdef int comma, full_stop, long_vowel
-    cdef const uint16_t[::1] joiners
+    cdef int edition  # of the networks; they know only the candidates that they were trained with
+    cdef const uint16_t[::1] joiners, kana
+    cdef const uint16_t[:, ::1] rare_look_alikes
     cdef const int8_t[::1] ages  # 1 for an old kanji, and -1 for one that has an old form
     cdef const uint8_t[::1] is_bracket, is_small, is_chinese
     cdef const uint16_t[::1] new_kana  # what modern spelling has for each old kana
@@ -80,6 +82,7 @@ cdef class Describer:
     cdef Witness witness
     cdef const uint16_t[::1] word_forms
     cdef const float[:, ::1] analysis
+    cdef const uint8_t[::1] broken
 
     # The slot.
     cdef Note[::1] notes
@@ -98,6 +101,7 @@ cdef class Describer:
     cdef void _note_garbled_words(self) noexcept
     cdef void _follow(self, int node, int at, int length, int other, int own) noexcept
     cdef void _note_joiners(self) noexcept
+    cdef void _note_kana(self) noexcept
     cdef void _describe_words(self, int label, Traits* traits) noexcept
     cdef bint allowed(self, int label) noexcept
     cdef bint _is_label(self, int at) noexcept
@@ -110,7 +114,7 @@ cdef inline Note* note_of(Describer describer, int label) noexcept:
     cdef Note* note = &describer.notes[label]
     if note.stamp != describer.stamp:
         note[0] = Note(describer.stamp, False, -1, 0, False, 0, 0, 0, 0, 0, False)
-        if label < DENSE:
+        if describer.noted_count < DENSE:
             describer.noted[describer.noted_count] = label
             describer.noted_count += 1
     return note

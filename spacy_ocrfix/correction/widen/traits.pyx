@@ -33,6 +33,7 @@ cdef float HEAVY_WEIGHT = 0.15  # and one this probable may change a number or a
 
 cdef float GARBLED = 0.3  # from this doubt on, two characters of one word may both be wrong
 _JOINERS = "のにをはがとでもてたしいるっなれらうり、。"  # the particles and endings that mend a bunsetsu
+_KANA = "".join(map(chr, range(0x3042, 0x3094))).translate(dict.fromkeys(map(ord, "ぃぅぇぉゎゐゑ")))
 _OLD_KANA, _NEW_KANA = "はひふへほゐゑをぢづハヒフヘホヰヱヲヂヅ", "わいうえおいえおじずワイウエオイエオジズ"
 
 
@@ -70,7 +71,8 @@ cdef class Describer:
         errors.fill_likeness(np.array([NOTHING]))
         self.likeness_rows, self.has_likeness = errors.likeness_table
         self.one, self.comma, self.full_stop, self.long_vowel = errors.alphabet.encode("一、。ー")
-        self.joiners = errors.alphabet.encode(_JOINERS)
+        self.joiners, self.kana = errors.alphabet.encode(_JOINERS), errors.alphabet.encode(_KANA)
+        self.edition, self.rare_look_alikes = model.networks.edition, errors.rare_look_alikes
         old, new = ("".join(forms) for forms in (older_forms(), older_forms().values()))
         self.ages = _among(errors, old).view(np.int8) - _among(errors, new).view(np.int8)
         self.is_bracket, self.is_small = _among(errors, BRACKETS), _among(errors, SMALL_KANA[::3])
@@ -98,6 +100,7 @@ cdef class Describer:
         if not (_all_among(self.read, self.has_likeness) and _all_among(self.choice_ids, self.has_likeness)):
             self.errors.fill_likeness(np.concatenate([passage.read, passage.choice_ids]))
         self.chains, self.witness, self.analysis = Chains(self.read), passage.witness, passage.analysis
+        self.broken = passage.broken
         self.word_trie, self.word_forms = passage.words, passage.word_forms
         self.words = &self.word_trie.words
         for at in range(self.size - 1, -1, -1):
@@ -141,7 +144,10 @@ cdef class Describer:
         self._note_words()
         if self.words.size:  # a model from before the word list has no weights for these
             self._note_garbled_words()
-            self._note_joiners()
+            if self.edition == 1:
+                self._note_joiners()
+        if self.broken[slot]:
+            self._note_kana()
         return True
 
     cdef void _note_choices(self) noexcept:
@@ -262,6 +268,12 @@ cdef class Describer:
             if self.analysis[self.right, <int>FAULT] or self.analysis[self.left, <int>FAULT]:
                 for index in range(self.joiners.shape[0]):
                     note_of(self, self.joiners[index]).by_parse = True
+
+    cdef void _note_kana(self) noexcept:
+        """Where the text has no good parse, any kana may give it one."""
+        cdef int index
+        for index in range(self.kana.shape[0]):
+            note_of(self, self.kana[index]).by_parse = True
 
     cdef void _describe_words(self, int label, Traits* traits) noexcept:
         cdef int before = self.read[self.left] if self.left >= 0 else BREAK, after = self.read[self.right]

@@ -1,0 +1,3 @@
+import numpy as np
+
+def broken_slots(analysis: np.ndarray, codes: np.ndarray, rules: np.ndarray) -> np.ndarray: ...
