@@ -47,6 +47,11 @@ def train(
         Path | None, _anew("Scanned addresses, to fit the address costs to.")
     ] = None,
     names: Annotated[list[Path] | None, _anew("Misread names, to fit the name costs to.")] = None,
+    scans: Annotated[Path | None, _anew("Real pages, to which the model is tuned last.")] = None,
+    start: Annotated[
+        Path | None,
+        _anew("A folder of model files. Keep its cloze model and costs; go on from its networks."),
+    ] = None,
     work: Annotated[
         Path | None, _anew("A folder for the stages' results. By default, OUTPUT.stages.")
     ] = None,
@@ -61,9 +66,8 @@ def train(
 
     if not pages and (corpus or not text):
         raise OcrfixError("give --pages or --text to adapt, or --pages and --corpus to build anew")
-    if not corpus and any(
-        [weight, confusions, font, prewar, group, words, kanji_pairs, addresses, names, work]
-    ):
+    lists = weight, font, group, words, names
+    if not corpus and any([*lists, confusions, prewar, kanji_pairs, addresses, scans, start, work]):
         raise OcrfixError("the options for building a model anew go with --corpus")
     options.check_free(output)
     nlp = load(config)
@@ -81,6 +85,8 @@ def train(
             kanji_pairs,
             addresses,
             names or (),
+            scans,
+            start,
         )
         folder = work or output.resolve().with_name(f"{output.resolve().name}.stages")
         model = recipe.build_model(sources, effort, Work(folder, options.say))

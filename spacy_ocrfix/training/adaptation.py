@@ -19,18 +19,15 @@ from ..text.characters import fold
 from ..text.constants import BREAK, NOTHING, UNKNOWN, WILDCARD
 from ..text.edits import apply_edits
 from ..text.errors import OcrfixError
-from .errors.folds import FOLDS, fold_of, tally_pairs
+from .errors.folds import FOLDS, tally_pairs, with_pairs_counted
 from .errors.misreading import Tally, with_counts
 from .language.corpus import Part
 from .language.ngrams import build_language_model, mix_language_models
 from .networks.curriculum import Library, curriculum
-from .networks.doubt_and_widen import train_proposing
-from .networks.judge_and_suspicion import train_judging
+from .networks.tuning import tuned
 from .pairs import FEWEST_PAIRS, Pair
 from .stages import Report
 
-_PAIR_WEIGHT = 3.0  # of a user's count against one of the model's own
-_EFFORT = 0.6
 _ADDED_BYTES = 8_000_000
 _SHARES = np.linspace(0, 0.6, 25)
 _HELD_OUT = 8  # one part in so many chooses the share
@@ -42,21 +39,11 @@ _MOST_CHARACTERS = 5_000_000  # of a corpus that is learned from without true te
 def adapt_to_pairs(model: Model, pairs: Sequence[Pair], report: Report) -> Model:
     """A handful of pairs adds its counts; more also tune the networks."""
     report("Counting misreadings")
-    errors = model.errors
-    tallies = [
-        _tally([pair for pair in pairs if fold_of(pair) == number], model)
-        for number in range(FOLDS)
-    ]
-    adapted = with_counts(errors, sum(tallies, Tally()), _PAIR_WEIGHT)
+    adapted, *folds = with_pairs_counted([model.errors] * (FOLDS + 1), pairs, model.language)
     if len(pairs) < FEWEST_PAIRS or sum(len(pair.truth) for pair in pairs) < 100 * FEWEST_PAIRS:
         return replace(model, errors=adapted, folder=None)
-    folds = [
-        with_counts(errors, sum(tallies[:n] + tallies[n + 1 :], Tally()), _PAIR_WEIGHT)
-        for n in range(FOLDS)
-    ]
     report("Tuning the networks")
-    cases = curriculum(model, folds, pairs, Library())
-    networks = train_judging(cases, train_proposing(cases, model.networks, _EFFORT), _EFFORT)
+    networks = tuned(curriculum(model, folds, pairs, Library()), model.networks)
     return replace(model, errors=adapted, networks=networks, folder=None)
 
 

@@ -17,7 +17,7 @@ from ..models.network import Network, sigmoid
 
 # From a batch's outputs and the indexes of its rows, the loss's gradient by those outputs.
 Gradient = Callable[[np.ndarray, np.ndarray], np.ndarray]
-_BATCH = 512
+_BATCH, _FEW_ROWS = 512, 120_000
 
 
 def untrained(sizes: Sequence[int], rng: np.random.Generator) -> Network:
@@ -64,12 +64,14 @@ def fit(
     epochs: int,
     seed: int = 0,
 ) -> Network:
-    """Go gently on from `start`, or if that is blank train a network with these layer sizes."""
+    """Go on from `start`, or if that is blank train a network with these layer sizes."""
     rng = np.random.default_rng(seed)
     sample = rows[:: len(rows) // 100_000 + 1].astype(np.float32)
     mean, scale = sample.mean(axis=0), sample.std(axis=0).clip(0.25)
     if start.weights:
-        network, rate, decay = _rescaled(start, scale, mean), 2e-4, 0.0
+        # Few rows would soon be learned by heart, and many can move it far.
+        rate = 2e-4 * np.clip(len(rows) / _FEW_ROWS, 1, 4)
+        network, decay = _rescaled(start, scale, mean), 0.0
     else:
         network, rate, decay = untrained([rows.shape[1], *sizes], rng), 3e-3, 0.1
     optimizer = new_optimizer(decay)

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
-from ..models.bundle import Model, Networks
+from ..models.bundle import EDITION, Model, Networks, load_model
 from ..models.language import LanguageModel
+from ..models.misreading import ErrorModel
 from ..text.errors import OcrfixError
 from .costs import fit_addresses, fit_names, fit_terms
-from .errors.folds import build_error_models
+from .errors.folds import build_error_models, with_pairs_counted
 from .errors.glyphs import draw
+from .language.cloze import renumbered
 from .language.corpus import as_part
 from .language.ngrams import build_language_model
 from .language.stages import Texts, language_stages
@@ -21,7 +23,8 @@ from .networks.cases import Case
 from .networks.curriculum import Library, curriculum
 from .networks.doubt_and_widen import train_proposing
 from .networks.judge_and_suspicion import train_judging
-from .pairs import FEWEST_PAIRS, Pair, read_pairs
+from .networks.tuning import tuned
+from .pairs import FEWEST_PAIRS, Pair, read_pairs, read_scans
 from .stages import Work
 
 
@@ -30,14 +33,18 @@ def _training(names: str) -> list[str]:
 
 
 # The code that shapes each stage, besides that of the stages before it.
-_ERROR_CODE = _training("errors/folds errors/misreading errors/glyphs")
+_ERROR_CODE = _training("errors/folds errors/misreading errors/glyphs errors/shapes")
 _PROPOSING_CODE = [
     *_training("networks/doubt_and_widen networks/curriculum networks/cases networks/lessons"),
-    *_training("networks/misprints networks/variants pages/compose errors/alignment fitting"),
-    *("text", "correction/passage", "correction/doubt", "correction/widen"),
+    *_training("networks/misprints networks/made_up networks/variants"),
+    *_training("pages/compose errors/alignment fitting"),
+    *("text", "grammar/bunsetsu.grammar", "correction/passage", "correction/doubt"),
+    "correction/widen",
 ]
 _JUDGING_CODE = [*_PROPOSING_CODE, "training/networks", "correction", "grammar"]
 _COST_CODE = [*_training("costs"), "chartag"]
+_SHARE_AFTER_START = 0.6  # of the lessons, for networks that have been trained before
+_SCAN_VIEWS, _SHARE_BESIDE_SCANS = 2, 0.06  # so that the other lessons are not forgotten
 
 
 @dataclass
@@ -55,10 +62,15 @@ class Sources:
     kanji_pairs: Path | None = None
     addresses: Path | None = None
     names: Sequence[Path] = ()
+    scans: Path | None = None  # real pages, to which the counts and the networks are tuned last
+    start: Path | None = None  # a model whose cloze model, costs and networks are built on
 
 
 def build_model(sources: Sources, effort: float, work: Work) -> Model:
     draw("字", sources.fonts[0])  # bad input should not come to light after an hour
+    start = load_model(sources.start) if sources.start else None
+    if sources.scans and not sources.scans.is_dir():
+        raise OcrfixError(f"{sources.scans}: no such folder")
     pairs = work.stage("pages", _read_all, sources.pages, code=_training("pairs"))
     confusions = work.stage("confusions", _read_all, sources.confusions, code=_training("pairs"))
     if (count := len(pairs.result)) < FEWEST_PAIRS:
@@ -74,28 +86,44 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
     prewar_stranger = work.stage(
         "prewar-0", _thin_prewar_model, text.texts, code=_training("language/ngrams")
     )
+    if start:
+        cloze = renumbered(start.cloze, start.language.alphabet, text.language.result.alphabet)
     bare = Model(  # the slowest stage comes last, after those that bad input could stop
         words=words.result,
         language=text.language.result,
         prewar=text.prewar.result,
         errors=errors.result[0],
-        cloze=text.cloze.result,
-        networks=replace(Networks.blank(), needs_words=bool(sources.words)),
+        cloze=cloze if start else text.cloze.result,
+        networks=replace(
+            start.networks if start else Networks.blank(),
+            needs_words=bool(sources.words),
+            edition=EDITION,
+        ),
     )
 
-    @cache
-    def cases() -> list[Case]:
+    def lessons(folds: Sequence[ErrorModel], share: float, seed: int) -> list[Case]:
         groups = zip(sources.groups, text.strangers, strict=True)
         strangers = {part: stage.result for group, stage in groups for part in group}
         if sources.prewar and prewar_stranger.result:
             strangers[sources.prewar] = prewar_stranger.result
         library = Library(text.texts.result.held_out, strangers, sources.prewar)
-        return curriculum(bare, errors.result[1:], pairs.result, library)
+        return curriculum(bare, folds, pairs.result, library, share, seed)
+
+    @cache
+    def cases() -> list[Case]:
+        return lessons(errors.result[1:], _SHARE_AFTER_START if start else 1, 0)
+
+    def with_scans(networks: Networks, folder: Path) -> tuple[ErrorModel, Networks]:
+        scans = read_scans(folder)
+        counted, *folds = with_pairs_counted(errors.result, scans, bare.language)
+        real = curriculum(bare, folds, scans * _SCAN_VIEWS, Library())
+        return counted, tuned(real + lessons(folds, _SHARE_BESIDE_SCANS, 1), networks)
 
     proposing = work.stage(
         "proposing",
         lambda *_: train_proposing(cases(), bare.networks, effort),
-        *(list(text), prewar_stranger, words, errors, pairs, effort),
+        *(text.language, text.prewar, text.strangers, sources.start or text.cloze),
+        *(prewar_stranger, words, errors, pairs, effort),
         code=_PROPOSING_CODE,
     )
     judging = work.stage(
@@ -106,11 +134,15 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
     )
     model = replace(bare, networks=judging.result)
     cases.cache_clear()
+    if sources.scans:
+        code = [*_JUDGING_CODE, *_training("pairs")]
+        tuning = work.stage("scans", with_scans, judging, sources.scans, code=code)
+        model = replace(model, errors=tuning.result[0], networks=tuning.result[1])
     costs = dict(model.networks.costs)
     for name, fit, given, basis in (
         ("addresses", lambda path, *_: fit_addresses(model, path), sources.addresses, errors),
         ("names", lambda paths, *_: fit_names(model, paths), sources.names, errors),
-        ("terms", lambda own, *_: fit_terms(model, own), pairs, proposing),
+        ("terms", lambda own, *_: fit_terms(model, own), None if start else pairs, proposing),
     ):
         if given:
             costs |= work.stage(name, fit, given, basis, text.language, code=_COST_CODE).result

@@ -17,16 +17,19 @@ from ...text.constants import ENGINES
 from ..language.corpus import character_set
 from ..pairs import Pair
 from .alignment import align
-from .glyphs import draw, glyph_features, split_glyphs
-from .misreading import Tally, build_error_model
+from .glyphs import draw, glyph_features
+from .misreading import Tally, build_error_model, with_counts
+from .shapes import look_alikes, split_glyphs
 
 FOLDS = 3
 _LIKENESS_EPOCHS = 25
+_ADDED_WEIGHT = 3.0  # of a count from a real page against one of the model's own
+_SHAPE_CHOICES = 1  # a likeness of glyphs counts as an engine naming one for the other so often
 
 
 def fold_of(pair: Pair) -> int:
-    """Two engines' readings of one page fall in the same fold."""
-    return zlib.crc32(fold(pair.truth).encode()) % FOLDS
+    """All readings of a page fall in the same fold, and so do the pages of one `work`."""
+    return zlib.crc32(str(pair.lattice.meta.get("work") or fold(pair.truth)).encode()) % FOLDS
 
 
 def tally_pairs(
@@ -49,6 +52,23 @@ def tally_pairs(
     return tally
 
 
+def with_pairs_counted(
+    models: Sequence[ErrorModel], pairs: Sequence[Pair], language: LanguageModel
+) -> list[ErrorModel]:
+    """The model of all pages and those without each fold, with more pages added to their counts."""
+    errors, alphabet = models[0], models[0].alphabet
+    groups = ([pair for pair in pairs if fold_of(pair) == n] for n in range(FOLDS))
+    tallies = [tally_pairs(one, language, alphabet, errors.engines, errors) for one in groups]
+    return [
+        with_counts(model, sum(_without(tallies, left_out), Tally()), _ADDED_WEIGHT)
+        for model, left_out in zip(models, (None, *range(FOLDS)), strict=True)
+    ]
+
+
+def _without(tallies: Sequence[Tally], left_out: int | None) -> list[Tally]:
+    return [tally for number, tally in enumerate(tallies) if number != left_out]
+
+
 def build_error_models(
     language: LanguageModel,
     pairs: Sequence[Pair],
@@ -67,18 +87,21 @@ def build_error_models(
     named = Counter(pair.lattice.engine for pair in pairs if pair.lattice.engine)
     engines = [engine for engine, _ in named.most_common(ENGINES)]
     drawings = [draw(characters, font) for font in fonts]
-    glyphs, splits = glyph_features(drawings), split_glyphs(printable, drawings[0])
+    glyphs, splits = glyph_features(drawings), split_glyphs(printable, drawings)
+    alike = look_alikes(printable, [pictures[: len(printable)] for pictures in drawings])
+    by_shape = Tally(choices=Counter({pair: _SHAPE_CHOICES * n for pair, n in alike.items()}))
     epochs = max(round(_LIKENESS_EPOCHS * effort), 1)
 
     def build(tally: Tally, epochs: int) -> ErrorModel:
         costs = language.frequency_costs
+        tally += by_shape
         return build_error_model(characters, engines, tally, glyphs, costs, splits, epochs)
 
     # A rough model tells which character stood for which in runs of unequal length.
-    rough = build(tally_pairs(pairs, language, alphabet, engines, None), epochs // 4 + 1)
+    rough = build(tally_pairs(pairs[::3], language, alphabet, engines, None), epochs // 4 + 1)
     groups = [confusions, *([p for p in pairs if fold_of(p) == n] for n in range(FOLDS))]
     tallies = [tally_pairs(group, language, alphabet, engines, rough) for group in groups]
     return [
-        build(sum((tally for n, tally in enumerate(tallies) if n != left_out), Tally()), epochs)
+        build(sum(_without(tallies, left_out), Tally()), epochs)
         for left_out in (None, *range(1, FOLDS + 1))
     ]

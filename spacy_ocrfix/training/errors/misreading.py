@@ -18,12 +18,11 @@ from ...models.misreading import ErrorModel
 from ...text.constants import BREAK, ENGINES, NOTHING, UNKNOWN, WILDCARD
 from ..fitting import activations, descend, new_optimizer, untrained
 from .alignment import Answer
+from .shapes import Splits
 
 _RANK, _HIDDEN, _BATCH = 62, 384, 512
 _SHRINKAGE = 40.0  # of each character's own correction
 _CHOICE_WEIGHT = 0.25  # of the engine's other candidates, as evidence of likeness
-
-Splits = dict[tuple[int, int, int], float]
 
 
 @dataclass

@@ -58,6 +58,13 @@ def train_cloze_model(parts: list[Part], alphabet: Alphabet, steps: int) -> Cloz
     return model
 
 
+def renumbered(model: ClozeModel, old: Alphabet, new: Alphabet) -> ClozeModel:
+    """The same model for another alphabet. A character that it had no row for is unknown to it."""
+    rows = old.encode(new.characters[: len(model.outputs)])
+    rows[rows >= len(model.outputs)] = UNKNOWN
+    return ClozeModel(model.embeddings[rows], model.topics[rows], model.outputs[rows], model.blocks)
+
+
 def _untrained(rng: np.random.Generator, vocabulary: int) -> ClozeModel:
     def normal(scale: float, *shape: int) -> np.ndarray:
         return rng.normal(0, scale, shape).astype(np.float32)

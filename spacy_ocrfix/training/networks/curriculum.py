@@ -33,6 +33,7 @@ _SPEECH = re.compile("(?<=「)[^「」\\n]{8,50}(?=」)")
 _WORD = re.compile("[一-鿿]{2,6}|[ァ-ヶ][ァ-ヶー]{2,}")
 _EVERYDAY, _ANY = 15, 22  # nats: the dearest word of each kind
 _FIELDS_A_DOCUMENT = 0.4
+_STOPLESS_SHARE = 0.25  # of pre-war pages: much of that prose was printed with no stops at all
 
 
 @dataclass
@@ -45,9 +46,16 @@ class Library:
 
 
 def curriculum(
-    model: Model, folds: Sequence[ErrorModel], pairs: Sequence[Pair], library: Library
+    model: Model,
+    folds: Sequence[ErrorModel],
+    pairs: Sequence[Pair],
+    library: Library,
+    share: float = 1,
+    seed: int = 0,
 ) -> list[Case]:
-    rng, cases = Random(0), []
+    """`share` is how much of the pairs and of the library is drawn on."""
+    rng, cases = Random(seed), []
+    pairs = [pair for pair in pairs if rng.random() < share]
     misprinters, writer = list(map(Misprinter, folds)), _Writer(model, library, rng)
 
     @cache
@@ -67,6 +75,8 @@ def curriculum(
     unnamed = dict.fromkeys(pair.truth for pair in pairs if "part" not in pair.lattice.meta)
     for part, documents in {"": list(unnamed), **library.documents}.items():
         for number, document in enumerate(documents):
+            if part and rng.random() >= share:
+                continue
             misprinter = misprinters[number % FOLDS - 1]
             lessons = [
                 lesson
@@ -108,7 +118,8 @@ class _Writer:
             if not text.strip():
                 continue
             if is_prewar:
-                yield aged(text, self._to_old, rng) if rng.random() < 0.5 else text
+                text = aged(text, self._to_old, rng) if rng.random() < 0.5 else text
+                yield re.sub("[、。]", "", text) if rng.random() < _STOPLESS_SHARE else text
             elif len(text) < 600 and rng.random() < 0.25:
                 yield "\n".join(compose(text, rng).lines)
             else:

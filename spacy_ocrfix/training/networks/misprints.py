@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from random import Random
-
-import numpy as np
 
 from ...lattice import UNKNOWN, Lattice, Line, Segment
 from ...models.misreading import ErrorModel
@@ -14,6 +13,7 @@ from ...text.characters import SMALL_KANA, UNREADABLE, kin_pairs
 from ...text.constants import WILDCARD, Kin, Script
 from ..pages.compose import wrapped
 from .lessons import Lesson
+from .made_up import MadeUpEngine, Shapes, with_kana_fault
 
 _KANA = re.compile("[ぁ-んァ-ヶー]")
 _LABEL = re.compile("[一-鿿ァ-ヶー0-9０-９]{2,}(?:[のと・][一-鿿ァ-ヶー]{2,})?")
@@ -23,9 +23,12 @@ _RUBBISH = list(UNREADABLE * 4 + "===??#*%&|_■□")  # for a glyph that an eng
 _FAULTS: list[Kin | str] = [*Kin, Kin.VOICING, "any", "split", "doubled", "swapped", "rubbish"]
 _FAULTS += [Kin.LOOK_ALIKE, Kin.SIZE, Kin.VOICING, "rubbish", "split"]
 _FAULTS += ["dropped", "katakana"] * 2 + ["glyph"] * 3 + ["kanji"] * 4
-_FAULTS += ["lost small kana", Kin.SIZE]
-_FIELD_FAULTS: list[Kin | str] = [*Kin, "katakana", "split", *["kanji", "glyph"] * 3]
-_LIKE_ENOUGH, _MOST_ALIKE, _COMMON_KANJI = 3.0, 6, 3500
+_FAULTS += ["lost small kana", Kin.SIZE, "sign", "shed mark", "split"] + ["kana", "rare"] * 2
+_FIELD_FAULTS: list[Kin | str] = [*Kin, "katakana", "split", "rare", "dropped"]
+_FIELD_FAULTS += ["kanji", "glyph"] * 3
+_COMMON_KANJI = 2400
+_MADE_UP_SHARE = 0.45  # of the pages, which a made-up engine reads as well
+_GRAMMAR_SHARE = 0.5  # and of which some sentences are shown with a fault in their kana
 
 
 class Misprinter:
@@ -33,8 +36,7 @@ class Misprinter:
     engines, which drop, double and swap kana."""
 
     def __init__(self, errors: ErrorModel) -> None:
-        characters, self._engines, self._errors = errors.characters, errors.engines, errors
-        self._glyphs: dict[str, list[str]] = {}
+        characters, self._engines = errors.characters, errors.engines
         self._confusions: dict[str, list[tuple[str, float]]] = {}
         rates = errors.pair_counts.sum(axis=1) / (
             errors.printed_counts.sum(axis=1)[errors.pair_ids[:, 1]] + 20
@@ -47,10 +49,7 @@ class Misprinter:
         self._kin: dict[Kin, dict[str, list[str]]] = {kind: {} for kind in Kin}
         for (one, other), kind in kin_pairs().items():
             self._kin[kind].setdefault(other, []).append(one)
-        self._splits: dict[str, list[str]] = {}
-        for left, right, whole in errors.split_ids[errors.split_scores > -0.5].tolist():
-            pair = characters[left] + characters[right]
-            self._splits.setdefault(characters[whole], []).append(pair)
+        self._shapes = Shapes(errors)
 
     def lessons(self, text: str, rng: Random) -> Iterator[Lesson]:
         """The text as a page, and perhaps its sentences and labels alone. Many have no fault."""
@@ -61,6 +60,10 @@ class Misprinter:
         for sentence in _SENTENCE.findall(text.replace("\n", ""))[:8] * plain:
             yield self._sentence(sentence, rng)
         page = "\n".join(wrapped(text, rng.randint(16, 45))) if rng.random() < 0.5 else text
+        if len(text) < 1300 and rng.random() < _MADE_UP_SHARE:
+            yield Lesson(self.read_by_made_up_engine(page, rng), page)
+        if "っ" in text and rng.random() < _GRAMMAR_SHARE:
+            yield from self._grammar_lessons(text, rng)
         faults = rng.choice((0, 0, 0, 0, 0, 0, 1, 2, 3, 5)) * (1 + len(page) // 1200)
         pieces = self._spoil(page, faults, rng)
         if rng.random() < 0.4:  # an engine often misreads a word alike each time
@@ -74,6 +77,17 @@ class Misprinter:
             yield self._with_gaps_misread(pieces, page, rng)
         else:
             yield Lesson(Lattice.from_text("".join(pieces)), page)
+
+    def read_by_made_up_engine(self, page: str, rng: Random) -> Lattice:
+        return Lattice.from_text("".join(MadeUpEngine(self._shapes, page, rng).read(page)))
+
+    def _grammar_lessons(self, text: str, rng: Random) -> Iterator[Lesson]:
+        """Each sentence as it is, with a wrong kana, or with a lost one."""
+        sentences = _SENTENCE.findall("".join(text.split()))
+        for sentence in rng.sample(sentences, min(len(sentences), 12)):
+            choice = rng.random()
+            read = with_kana_fault(sentence, self._shapes, rng, lost=choice < 0.2)
+            yield Lesson(Lattice.from_text(read if choice < 0.65 else sentence), sentence)
 
     def _with_gaps_misread(self, pieces: list[str], page: str, rng: Random) -> Lesson:
         """A line recogniser drops a wide gap, or reads a dash into it, or nearly does."""
@@ -100,17 +114,6 @@ class Misprinter:
         for text in ("\n".join(labels), *labels[:10]):
             spoiled = self._spoil(text + "\n", rng.choice((0, 0, 1)), rng, _FIELD_FAULTS)
             yield Lesson(Lattice.from_text("".join(spoiled[:-1])), text)
-
-    def _look_alikes(self, char: str) -> list[str]:
-        """By shape, since most pairs of kanji were never counted."""
-        if char not in self._glyphs:
-            errors = self._errors
-            rivals = np.flatnonzero(errors.scripts[:_COMMON_KANJI] == Script.KANJI)
-            likeness = errors.likeness(rivals, errors.alphabet.encode(char))
-            nearest = np.argsort(-likeness)[:_MOST_ALIKE]
-            found = (errors.characters[rivals[n]] for n in nearest if likeness[n] > _LIKE_ENOUGH)
-            self._glyphs[char] = [other for other in found if other != char]
-        return self._glyphs[char]
 
     def _sentence(self, text: str, rng: Random) -> Lesson:
         pieces, choice = self._spoil(text, rng.choice((0, 0, 1, 1, 1, 2)), rng), rng.random()
@@ -158,9 +161,19 @@ class Misprinter:
         elif kind == "lost small kana":
             options = [""] if char in SMALL_KANA[::3] else []
         elif kind == "glyph":
-            options = self._look_alikes(char) if "一" < char <= "鿿" else []
+            options = [self._shapes.misreading(char, rng, same_script=True)] * ("一" < char <= "鿿")
+        elif kind == "kana":
+            options = [self._shapes.other_kana(char, rng)] if "ぁ" <= char <= "ん" else []
+        elif kind == "sign":
+            is_sign = char == "ー" or self._shapes.script(char) == Script.PUNCTUATION
+            options = [self._shapes.misreading(char, rng)] * is_sign
+        elif kind == "rare":
+            is_rare = "一" < char <= "鿿" and self._shapes.rank(char) > _COMMON_KANJI
+            options = [self._shapes.misreading(char, rng, _COMMON_KANJI, True)] if is_rare else []
+        elif kind == "shed mark":
+            options = [char + "、"] if kana and not unicodedata.is_normalized("NFD", char) else []
         elif kind == "split":
-            options = self._splits.get(char, []) if char >= "一" or rng.random() < 0.4 else []
+            options = self._shapes.splits.get(char, []) * (char >= "一" or rng.random() < 0.4)
         elif kind in ("dropped", "doubled"):
             options = ["" if kind == "dropped" else char * 2] if kana else []
         elif kind == "rubbish":

@@ -111,9 +111,10 @@ def _value(rng: Random) -> str:
         [f"{size:,}"] * 6
         + [
             f"{size:,}円",
-            f"¥{size:,}",
+            f"{rng.choice('¥¥¥@')}{size:,}",
             f"{rng.choice('△▲-')}{size:,}",
             f"{size % 1000 / 10}{rng.choice(('', '%', '％', 'kg', 'm'))}",
+            rng.choice((f"±{month / 10}mm", f"{day}cm×{month}cm", f"@{size % 900}円×{month}")),
             f"{size % 500}{rng.choice('人件個回名歳')}",
             f"{rng.choice(('令和', '平成', '昭和'))}{day}年{month}月{rng.randint(1, 31)}日",
             f"{month}月{day}日（{rng.choice('月火水木金土日')}）",

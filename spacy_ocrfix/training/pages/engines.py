@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import onnxruntime
 from PIL import Image
 
 from ...formats import read_lattices
@@ -64,6 +63,9 @@ class _Paddle:
     """A PP-OCR line recogniser, as ONNX."""
 
     def __init__(self, model: str, dictionary: str | None = None) -> None:
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # it is read at the import
+        import onnxruntime
+
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads, options.log_severity_level = 1, 3
         self._session = onnxruntime.InferenceSession(model, options)
