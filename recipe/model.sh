@@ -34,7 +34,7 @@ train() {
         --words "$words/mozc.tsv.xz" --words "$words/wordfreq.tsv.xz" --words "$out/sudachi.tsv" \
         --words /usr/share/edict/edict --words /usr/share/edict/enamdict \
         --kanji-pairs "$words/kanji-pairs.tsv.xz" \
-        --pages "$scanned" --pages "$out/taught" --confusions "$pages/rare" \
+        --pages "$scanned" --pages "$out/taught" \
         --font $noto/NotoSansCJK-Regular.ttc --font $noto/NotoSerifCJK-Medium.ttc
 }
 

@@ -33,10 +33,10 @@ make_pages() {
     python -m spacy_ocrfix.training.pages "$corpus" "$out/$kind" --kind "$kind" "${fonts[@]}" "$@"
 }
 
-for kind in ${@:-documents rare addresses}; do
+for kind in ${@:-documents}; do
     case $kind in
     documents)
-        make_pages --pages 280 --prewar prewar "${old_fonts[@]}" \
+        make_pages --pages 200 --prewar prewar "${old_fonts[@]}" \
             --often layout --often layout --often manuals --often wikipedia --often wikipedia \
             --often whitepaper --often laws \
             --engine ppocr6 0.65 "$ppocr6" --engine ppocr5 0.45 "$ppocr5" \
@@ -46,7 +46,7 @@ for kind in ${@:-documents rare addresses}; do
             --engine legacy 0.15 "legacy:jpn:$engines/legacy"
         ;;
     rare)
-        make_pages --pages 70 "${hands[@]}" \
+        make_pages --pages 170 "${hands[@]}" \
             --engine ppocr6 0.7 "$ppocr6" --engine tesseract 0.7 tesseract:jpn
         ;;
     addresses)

@@ -50,7 +50,7 @@ def train(
     scans: Annotated[Path | None, _anew("Real pages, to which the model is tuned last.")] = None,
     start: Annotated[
         Path | None,
-        _anew("A folder of model files. Keep its cloze model and costs; go on from its networks."),
+        _anew("Model files: keep its cloze model, counts and costs, and go on from its networks."),
     ] = None,
     work: Annotated[
         Path | None, _anew("A folder for the stages' results. By default, OUTPUT.stages.")

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ..models.bundle import EDITION, Model, Networks, load_model
 from ..models.language import LanguageModel
@@ -63,7 +64,7 @@ class Sources:
     addresses: Path | None = None
     names: Sequence[Path] = ()
     scans: Path | None = None  # real pages, to which the counts and the networks are tuned last
-    start: Path | None = None  # a model whose cloze model, costs and networks are built on
+    start: Path | None = None  # its cloze model, counts, costs and networks are built on
 
 
 def build_model(sources: Sources, effort: float, work: Work) -> Model:
@@ -81,8 +82,8 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
     characters = work.stage("alphabet", lambda texts: texts.characters, text.texts, code=())
     lists = characters, sources.words, sources.kanji_pairs
     words = work.stage("words", build_word_model, *lists, code=_training("language/words"))
-    inputs = text.language, pairs, confusions, sources.fonts, effort
-    errors = work.stage("errors", build_error_models, *inputs, code=_ERROR_CODE)
+    inputs = text.language, pairs, confusions, sources.fonts, effort, sources.start
+    errors = work.stage("errors", _error_models, *inputs, code=_ERROR_CODE)
     prewar_stranger = work.stage(
         "prewar-0", _thin_prewar_model, text.texts, code=_training("language/ngrams")
     )
@@ -147,6 +148,12 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
         if given:
             costs |= work.stage(name, fit, given, basis, text.language, code=_COST_CODE).result
     return replace(model, networks=replace(model.networks, costs=costs))
+
+
+def _error_models(*inputs: Any) -> list[ErrorModel]:
+    language, pairs, confusions, fonts, effort, start = inputs
+    counted = load_model(start).errors if start else None
+    return build_error_models(language, pairs, confusions, fonts, effort, counted)
 
 
 def _thin_prewar_model(texts: Texts) -> LanguageModel | None:

@@ -18,7 +18,7 @@ from ..language.corpus import character_set
 from ..pairs import Pair
 from .alignment import align
 from .glyphs import draw, glyph_features
-from .misreading import Tally, build_error_model, with_counts
+from .misreading import Tally, build_error_model, counts_of, with_counts
 from .shapes import look_alikes, split_glyphs
 
 FOLDS = 3
@@ -75,10 +75,13 @@ def build_error_models(
     confusions: Sequence[Pair],
     fonts: Sequence[Path],
     effort: float,
+    start: ErrorModel | None = None,
 ) -> list[ErrorModel]:
-    """The model of all pages, and then one without each fold."""
+    """The model of all pages, and then one without each fold. What `start` counted beyond these
+    pages is kept."""
     printable = language.alphabet.characters
     read = "".join(pair.lattice.candidate_text for pair in [*pairs, *confusions])
+    read += start.characters if start else ""
     wanted = fold(
         read + "".join([*chinese_forms(), *older_forms()]) + character_set("gb2312")[:4500]
     )
@@ -101,6 +104,8 @@ def build_error_models(
     rough = build(tally_pairs(pairs[::3], language, alphabet, engines, None), epochs // 4 + 1)
     groups = [confusions, *([p for p in pairs if fold_of(p) == n] for n in range(FOLDS))]
     tallies = [tally_pairs(group, language, alphabet, engines, rough) for group in groups]
+    if start:
+        tallies[0] += counts_of(start, alphabet, engines).beyond(sum(tallies, Tally()))
     return [
         build(sum(_without(tallies, left_out), Tally()), epochs)
         for left_out in (None, *range(1, FOLDS + 1))

@@ -7,13 +7,15 @@ of its own that counts can move.
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...correction.passage.passage import Passage
+from ...models.alphabet import Alphabet
 from ...models.misreading import ErrorModel
 from ...text.constants import BREAK, ENGINES, NOTHING, UNKNOWN, WILDCARD
 from ..fitting import activations, descend, new_optimizer, untrained
@@ -37,6 +39,10 @@ class Tally:
 
     def __add__(self, other: Tally) -> Tally:
         return Tally(**{name: own + getattr(other, name) for name, own in vars(self).items()})
+
+    def beyond(self, other: Tally) -> Tally:
+        """What it has more of."""
+        return Tally(**{name: own - getattr(other, name) for name, own in vars(self).items()})
 
     def add(self, other: Tally) -> None:
         for name, own in vars(self).items():
@@ -67,6 +73,20 @@ class Tally:
         self.choices.update(
             zip(passage.choice_ids[useful].tolist(), truths[slots[useful]].tolist(), strict=True)
         )
+
+
+def counts_of(errors: ErrorModel, alphabet: Alphabet, engines: Sequence[str]) -> Tally:
+    """Those that a model holds, by the ids of another alphabet and its columns."""
+    ids, tally = alphabet.encode(errors.characters).tolist(), Tally()
+    for old, new in ((n, engines.index(e)) for n, e in enumerate(errors.engines) if e in engines):
+        pairs = zip(errors.pair_ids.tolist(), errors.pair_counts[:, old].tolist(), strict=True)
+        tally.pairs.update({(new, ids[read], ids[printed]): n for (read, printed), n in pairs})
+        for own, counts in (tally.read, errors.read_counts), (tally.printed, errors.printed_counts):
+            own.update({(new, ids[label]): n for label, n in enumerate(counts[:, old].tolist())})
+    for split, score in zip(errors.split_ids.tolist(), errors.split_scores.tolist(), strict=True):
+        if score > 1:  # it was counted, and not drawn from the glyphs
+            tally.splits[ids[split[0]], ids[split[1]], ids[split[2]]] = round(math.exp(score - 1))
+    return tally
 
 
 def build_error_model(
