@@ -109,7 +109,7 @@ def test_only_the_edited_cells_of_a_workbook_change():
 
 @pytest.mark.parametrize(
     ("member", "cause"),
-    [("word/document.xml", "a Word document: save it"), ("a.txt", "a zip archive: unpack it")],
+    [("ppt/presentation.xml", "a PowerPoint file: save it"), ("a.txt", "a zip archive: unpack it")],
 )
 def test_an_archive_is_named_as_what_it_is(member, cause):
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:

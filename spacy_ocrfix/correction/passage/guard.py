@@ -12,7 +12,8 @@ from ...lattice import Lattice
 from ...models.dictionary import known_words
 from ...text.characters import KANA, KANJI, STAND_INS
 from ...text.edits import Edit
-from .markup import STARTS_BLOCK, THROUGH, Markup, Protected
+from .markup import Markup, Protected
+from .markup_patterns import STARTS_BLOCK, THROUGH
 from .numbers import keeps_numbers, roman_numerals
 
 _LETTERS = re.compile(f"[{KANA}{KANJI}⺀-⿕|]+")

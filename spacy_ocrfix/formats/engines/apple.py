@@ -16,9 +16,14 @@ _HEIGHT = 2000  # of a picture whose size is not given
 
 def recognise(source: Source) -> bool:
     first = source.json
+    if source.has_keys("observations"):
+        listed = (first[0] if isinstance(first, list) else first)["observations"]
+        if not isinstance(listed, list) or not listed:
+            return listed == [] and source.has_keys("info", "texts")
+        return isinstance(listed[0], dict) and {"text", "confidence"} <= listed[0].keys()
     while isinstance(first, list) and not _is_observation(first):
         first = next(filter(None, first), None)
-    return source.has_keys("observations") or (first is not source.json and _is_observation(first))
+    return first is not source.json and _is_observation(first)
 
 
 def pages(source: Source) -> Iterator[Page]:

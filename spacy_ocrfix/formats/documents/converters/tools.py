@@ -47,6 +47,11 @@ def _is_mineru(value: Any) -> bool:
     return "pdf_info" in first or {"page_idx", "blocks"} <= _first(value, "pages").keys()
 
 
+def _is_marker(value: Any) -> bool:
+    first = _first(value, "blocks") or _first(value)  # its chunks, or its tree
+    return "block_type" in first and bool(first.keys() & {"html", "children"})
+
+
 def _is_mistral(value: Any) -> bool:
     result = _first(value, "response", "body") or _first(value)  # a batch's, or a single one
     return "markdown" in _first(result, "pages") or {"pages", "usage_info"} <= result.keys()
@@ -93,7 +98,7 @@ TOOLS = {
         markdown=True,
     ),
     "marker": Tool(
-        lambda value: any("block_type" in _first(value, *key) for key in ((), ("blocks",))),
+        _is_marker,
         "html title children blocks",
         lambda item: next(iter(re.findall(r"^/page/(\d+)", str(item.get("id")))), None),
         copies="metadata table_of_contents",

@@ -21,7 +21,7 @@ _BLOCKS = _names(
 _UNPARSED = _names("script style title textarea xmp iframe noembed")
 _RUBY = _names("rt rp rtc")
 _UNREAD = _names("del template select datalist svg annotation annotation-xml") | _RUBY
-_VERBATIM = _names("pre listing code kbd samp var tt math")
+_VERBATIM = _names("pre listing code kbd samp var tt math sub sup")
 _HOLD_BLOCKS = _names("pre listing del template svg select")  # any other ends with its block
 _MISSING = "〓"  # for a character that is set as a picture
 
