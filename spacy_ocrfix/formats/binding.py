@@ -11,7 +11,6 @@ from typing import Any
 
 from ..pdf import pages as pdf
 from ..scan.pictures import frame_count
-from ..text.errors import MALFORMED
 from . import format_of, formats, has_pages
 from .compression import unpacked_name
 from .source import Source
@@ -74,5 +73,5 @@ def _is_page(file: Path, options: dict[str, Any]) -> bool:
             return len(source.text) < _LONGEST_PAGE and "\f" not in source.text.rstrip()
         paged = has_pages(name) or name == "jsonl"
         return paged and len(list(islice(formats()[name].read(source), 2))) <= 1
-    except MALFORMED:
+    except Exception:
         return False  # reading it will name the cause

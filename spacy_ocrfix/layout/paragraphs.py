@@ -56,6 +56,8 @@ def goes_on(one: Placed, other: Placed, indents: bool = False) -> bool | None:
     row, following, (indent, room, measure, is_wrapped) = one.row, other.row, one.place
     if _is_next_piece(one, other):
         return True
+    if following.text.strip().isdecimal() and following is other.sheet.rows[-1]:
+        return False  # perhaps a page number, though nothing showed it
     if _ITEM.match(following.text) or not 0.8 < one.scale / other.scale < 1.25:
         return False
     # A quotation or a list item is indented on every line.

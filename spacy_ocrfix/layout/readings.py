@@ -83,7 +83,7 @@ def matches(kana: str, line: str, cost_of: Callable[[Match], float]) -> list[Mat
 
     for first in range(len(kana)):
         for used, (cost, path) in best[first].items():
-            offer(first + 1, used, cost + (not kana[first].isspace()), path)
+            offer(first + 1, used, cost + 1, path)
         for last in range(first + 1, min(first + _LONGEST_READING, len(kana)) + 1):
             for start, end, own in stretches:
                 if spelled[first:last] in own:

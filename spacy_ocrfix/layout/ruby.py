@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from rapidfuzz.fuzz import ratio
@@ -68,15 +68,21 @@ def attach(sheet: Sheet, extent: Extent) -> dict[Row, list[Ruby]]:
         if row.kind != "ruby":
             continue
         at = base_row(row, body, index)
-        if at is not None:
-            own = _by_place(row, body[at], _Base.of(body, at), extent)
+        if at is None or _is_stretched(row, extent, sheet.pitch):
+            own = by_reading(row, body, index if at is None else at, taken)
         else:
-            own = by_reading(row, body, index, taken)
+            own = _by_place(row, body[at], _Base.of(body, at), extent)
         for ruby in own:
             if taken.isdisjoint(span := range(ruby.base_start, ruby.base_end)):
                 taken.update(span)
                 found.setdefault(row, []).append(ruby)
     return found
+
+
+def _is_stretched(row: Row, extent: Extent, pitch: float) -> bool:
+    """Whether its characters only share out one box that holds the ruby of several words."""
+    extents = (extent(row, offset) for offset in range(row.start, row.end))
+    return len(row.text) > 2 and all(end - start > 1.05 * pitch for start, end in extents)
 
 
 def base_row(row: Row, body: Sequence[Row], index: int) -> int | None:
@@ -91,7 +97,6 @@ def by_reading(row: Row, body: Sequence[Row], index: int, taken: set[int]) -> It
 
     Engines put ruby before its line or after it, and spaces anywhere in it.
     """
-    places = [at for at, char in enumerate(row.text) if char.strip()]
     kana = "".join(row.text.split())
     cuts = {0, *accumulate(map(len, row.text.split()))}
     near = [_Base.of(body, at) for at in (index, index - 1) if 0 <= at < len(body)]
@@ -103,9 +108,6 @@ def by_reading(row: Row, body: Sequence[Row], index: int, taken: set[int]) -> It
         # Any kana is the reading of some kanji, so one must stand alone to count.
         is_chance = match.last - match.first == 1 and not cuts.issuperset(match[:2])
         return 0.5 + base.cut_cost(*match[2:]) + is_chance if is_free(base, *match[2:]) else 99
-
-    def ruby(base: _Base, match: Match) -> Ruby:
-        return _ruby(row, base, Match(places[match.first], places[match.last - 1] + 1, *match[2:]))
 
     if not near:
         return
@@ -122,9 +124,9 @@ def by_reading(row: Row, body: Sequence[Row], index: int, taken: set[int]) -> It
     ]
     likeness, number, start, end = max(options, default=(0, 0, 0, 0))
     if likeness > 0.72 and len(read) < 2 and sum(one.last - one.first for one in read) < len(kana):
-        yield ruby(near[number], Match(0, len(kana), start, end))
+        yield _ruby(row, near[number], Match(0, len(kana), start, end))
     else:
-        yield from (ruby(base, one) for one in read)
+        yield from (_ruby(row, base, one) for one in read)
 
 
 def _likeness(kana: str, spelled: frozenset[str]) -> float:
@@ -132,9 +134,16 @@ def _likeness(kana: str, spelled: frozenset[str]) -> float:
     return found[1] / 100 if found else 0.0
 
 
+def _inked(row: Row) -> list[int]:
+    return [offset for offset, char in enumerate(row.text, row.start) if char.strip()]
+
+
 def _ruby(row: Row, base: _Base, match: Match) -> Ruby:
-    first, last, start, end = match
-    return Ruby(row.start + first, row.start + last, base.offsets[start], base.offsets[end - 1] + 1)
+    """The match counts no spaces."""
+    (first, last, start, end), offsets = match, _inked(row)
+    return Ruby(
+        offsets[first], offsets[last - 1] + 1, base.offsets[start], base.offsets[end - 1] + 1
+    )
 
 
 def _by_place(row: Row, beside: Row, base: _Base, extent: Extent) -> Iterator[Ruby]:
@@ -145,7 +154,7 @@ def _by_place(row: Row, beside: Row, base: _Base, extent: Extent) -> Iterator[Ru
     centres = [own[0][0] - (count - 0.5) * pitch for count in range(base.own.start, 0, -1)]
     centres += [(start + end) / 2 for start, end in own]
     centres += [own[-1][1] + (count + 0.5) * pitch for count in range(_WRAP)]
-    kana = [extent(row, offset) for offset in range(row.start, row.end)]
+    text, kana = "".join(row.text.split()), [extent(row, offset) for offset in _inked(row)]
 
     def misfit(match: Match) -> float:
         """In characters: how far the middles are apart, and how much of the base is bare."""
@@ -159,13 +168,14 @@ def _by_place(row: Row, beside: Row, base: _Base, extent: Extent) -> Iterator[Ru
     def cost_of(match: Match) -> float:
         return 0.4 + base.cut_cost(*match[2:]) + 0.3 * misfit(match) ** 2
 
-    read = matches(row.text, base.text, cost_of)
+    read = matches(text, base.text, cost_of)
     stretches = [
         *bases(base.text),
         *((*w.span(), frozenset[str]()) for w in _OTHER_WORD.finditer(base.text)),
     ]
-    groups = list(_groups(row.text, kana, pitch))
-    for first, last in groups:
+    # An engine may give all the ruby of a line as one line.
+    gaps = [at for at in range(1, len(kana)) if sum(kana[at]) - sum(kana[at - 1]) > 2.5 * pitch]
+    for first, last in pairwise([0, *gaps, len(kana)]):
         inside = [one for one in read if one.first < last and one.last > first]
         if sum(min(one.last, last) - max(one.first, first) for one in inside) == last - first:
             yield from (_ruby(row, base, one) for one in inside if one.first >= first)
@@ -176,17 +186,6 @@ def _by_place(row: Row, beside: Row, base: _Base, extent: Extent) -> Iterator[Ru
                 crowded = max((last - first) / (end - start) - 3, 0)
                 wraps = start < base.own.start or end > base.own.stop
                 cost = far + 2 * base.cut_cost(start, end) + 0.2 * crowded + 0.3 * wraps
-                options.append((cost - _likeness(row.text[first:last], spelled) ** 2, match))
+                options.append((cost - _likeness(text[first:last], spelled) ** 2, match))
         if options:
             yield _ruby(row, base, min(options)[1])
-
-
-def _groups(text: str, kana: list[tuple[float, float]], pitch: float) -> Iterator[tuple[int, int]]:
-    """An engine may give all the ruby of a line as one line."""
-    for word in re.finditer(r"\S+", text):
-        first = word.start()
-        for at in range(first + 1, word.end()):
-            if sum(kana[at]) - sum(kana[at - 1]) > 2.5 * pitch:
-                yield first, at
-                first = at
-        yield first, word.end()
