@@ -92,9 +92,13 @@ class Consultant(Component):
             cache,
         )
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __reduce__(self) -> tuple[Any, ...]:
         """A pickle may be a saved pipeline. Only a worker that is being started stays connected."""
-        return vars(self) | ({} if get_spawning_popen() else {"adviser": None})
+        state = vars(self) | ({} if get_spawning_popen() else {"adviser": None})
+        return _blank, (type(self), self.name), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
 
     def fingerprint(self) -> list[str]:
         source = self.adviser and self.adviser.source
@@ -161,6 +165,13 @@ class Consultant(Component):
         if not any(isinstance(one, Detector) for side in sides for one in side):
             raise OcrfixError(f"{self.name} needs ocrfix_detector, to say which lines are doubtful")
         return sides[0], sides[1]
+
+
+def _blank(kind: type[Consultant], name: str) -> Consultant:
+    """spaCy's compiled base class keeps the name outside the instance's dictionary."""
+    consultant = kind.__new__(kind)
+    consultant.name = name
+    return consultant
 
 
 def consultation_of(doc: Doc) -> tuple[Counter[str], list[str]]:
