@@ -11,7 +11,15 @@ CHROMIUM = (
     shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 )
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+SCREEN = {"width": 1366, "height": 768}
 LAW, PROBLEM = "政府は新しい法津を制定した。\n", "この間題を検討する。\n"
+TALE = "私は毎朝、岬の灯台へ続く坂道を歩いて登った。"
+SHOWS_INK_AND_MARK = """() => {
+  const lens = byId("lens");
+  const { data } = lens.getContext("2d").getImageData(0, 0, lens.width, lens.height);
+  const has = (test) => data.some((red, at) => !(at % 4) && data[at + 3] && test(red, data[at+2]));
+  return has((red, blue) => blue < 60) && has((red, blue) => blue > red + 150);
+}"""
 BOOK = f"{LAW}時間が無い。\n\f{PROBLEM}{LAW}\f{LAW}{PROBLEM}\f"
 
 
@@ -29,7 +37,7 @@ def review(browser, command, write):
 
     def open_(path, *options, locale="en-US"):
         """In a browser profile of its own."""
-        profiles.append(profile := browser.new_context(locale=locale))
+        profiles.append(profile := browser.new_context(locale=locale, viewport=SCREEN))
         profile.on("weberror", lambda error: problems.append(error.error))
         profile.on("request", lambda one: one.url.startswith("http") and problems.append(one))
         page, html = profile.new_page(), command("correct", path, "--to", "html", *options)[0]
@@ -171,8 +179,8 @@ def test_places_come_most_suspect_first_beside_their_images(review, assets, down
         scores.append(page.evaluate("current.group.suspicion"))
         page.keyboard.press("j")
     assert scores == sorted(scores, reverse=True) and scores[0] > 0.5
-    widths = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth)")
-    assert len(widths) == len((assets / "page.gt.txt").read_text("utf-8").split()) and all(widths)
+    lines = (assets / "page.gt.txt").read_text("utf-8").split()
+    assert page.locator(".line canvas").count() == len(lines)
     page.locator(".line input").nth(1).check()
     (pair,) = read_pairs(download(page, "p"))
     assert len(pair.lattice.layouts) == 1 and pair.lattice.candidate_text != pair.lattice.text
@@ -183,3 +191,78 @@ def test_users_text_stays_text(review, write):
     page = review(write("in.jsonl", json.dumps({"id": text, "text": text})))
     assert page.inner_text(".text") == text and text in page.inner_text("h2")
     assert page.title() == "OCR review" and not page.query_selector("img")
+
+
+@pytest.fixture
+def vertical_book(printed, saved, write):
+    """Forty lines, of which the last has an error. Only the lines have boxes."""
+    rows = [(TALE * 2)[: 40 - n % 3 * 11] for n in range(39)] + [TALE + LAW.strip()]
+    write("book.png", saved(picture := printed(rows, vertical=True), "PNG"))
+    lines = []
+    for number, row in enumerate(rows):
+        right = picture.width - 64 - 48 * number
+        segments = [{"candidates": [[character, 0.9]]} for character in row]
+        box = [right - 32, 64, right, 64 + 32 * len(row)]
+        lines.append({"box": box, "vertical": True, "segments": segments})
+    return write("book.jsonl", json.dumps({"lines": lines}))
+
+
+def is_inside(page, inner, outer):
+    one, other = (page.locator(selector).bounding_box() for selector in (inner, outer))
+    return all(
+        other[at] <= one[at] and one[at] + one[side] <= other[at] + other[side]
+        for at, side in (("x", "width"), ("y", "height"))
+    )
+
+
+def test_a_vertical_book_is_legible_and_its_place_in_view(review, vertical_book):
+    page = review(vertical_book)
+    page.evaluate("show(placesOf(pages[0]).find((place) => place.before === '津'))")
+    assert page.inner_text(".current").startswith("津")
+    assert is_inside(page, ".current", "main") and is_inside(page, ".here canvas", "main")
+    assert all(is_inside(page, one, "aside") for one in ("#lens", "#choices", "#accept"))
+    sizes = page.eval_on_selector_all(".line canvas", "all => all.map(one => one.offsetWidth)")
+    assert len(sizes) == 40 and min(sizes) == max(sizes) >= 16
+    left, top, right, bottom = page.evaluate("boxOf(current)")
+    row = len(TALE) + LAW.index("津")
+    assert (left + right) / 2 == pytest.approx(96, abs=8)
+    assert (top + bottom) / 2 == pytest.approx(64 + 32 * row + 16, abs=8)
+    page.wait_for_function(SHOWS_INK_AND_MARK)
+
+
+def test_a_click_on_the_whole_page_chooses_a_character(review, vertical_book):
+    page = review(vertical_book)
+    page.keyboard.press("w")
+    assert is_inside(page, "main > canvas", "main")
+    scale = page.locator("main > canvas").bounding_box()["width"] / 2048
+    page.click("main > canvas", position={"x": (2048 - 80) * scale, "y": (80 + 32 * 4) * scale})
+    assert page.evaluate("[current.start, current.before]") == [4, TALE[4]]
+    page.keyboard.press("w")
+    assert is_inside(page, ".current", "main")
+
+
+def test_each_reading_and_the_opinion_is_shown_and_can_be_taken(review, write, download):
+    text = f"{TALE}\n代金は1,300円です。\n"
+    other, opinion = write("b.txt", text.replace("3", "8")), write("c.txt", text.replace("3", "5"))
+    page = review(write("a.txt", text), "--with", other, "--opinion", opinion)
+    page.click(".place:text('3')")
+    rows = dict(row.split("\t") for row in page.locator("#readings tr").all_inner_texts())
+    amounts = {name: rows[name][3:8] for name in ("as read", "b.txt", "opinion")}
+    assert amounts == {"as read": "1,300", "b.txt": "1,800", "opinion": "1,500"}
+    page.click("#choices button:has(i:text('opinion'))")
+    assert download(page, "d").read_text("utf-8") == text.replace("3", "5")
+    page.keyboard.press("Shift+C")
+    (pair,) = read_pairs(download(page, "p"))
+    assert "1,500" in pair.truth and not pair.lattice.others
+
+
+def test_decisions_without_their_pages_text_still_load(review, write, assets, download):
+    page = review(assets / "page.hocr")
+    page.keyboard.press("r")
+    saved = json.loads(download(page, "s").read_text("utf-8"))
+    (document,) = saved["documents"]
+    assert document.pop("file") and document.pop("text").startswith("市立図書")
+    assert document.keys() == {"source", "id", "digest", "decisions", "checked"}
+    again = review(assets / "page.hocr")
+    again.set_input_files("#file", write("released.json", json.dumps(saved)))
+    again.wait_for_selector("#progress:text-matches('^1 of')")

@@ -69,7 +69,7 @@ async function loadFile() {
 
 // Each is told whether Shift is held.
 const accept = (forAll) => current && settle(valueOf(current), forAll);
-const choose = (index) => (forAll) => settle(current?.candidates[index], forAll);
+const choose = (index) => (forAll) => settle(choicesOf(current)[index], forAll);
 const KEYS = {
   j: () => moveByDoubt(1),
   arrowdown: () => moveByDoubt(1),
@@ -83,16 +83,15 @@ const KEYS = {
   enter: accept,
   a: accept,
   r: (forAll) => settle(current?.before, forAll),
-  1: choose(0),
-  2: choose(1),
-  3: choose(2),
+  ...Object.fromEntries(Array.from({ length: MOST_CHOICES }, (_, index) => [index + 1, choose(index)])),
+  w: () => { showsWholePage = !showsWholePage; show(current); },
   e: () => { byId("typed").value = current ? valueOf(current) : ""; byId("typed").focus(); byId("typed").select(); },
   c: (wholePage) => {
     const lines = wholePage ? pages[pageNumber] : current && [current.line];
     if (lines) act(() => markLines(lines, true, current));
   },
   u: undo,
-  s: () => { download("decisions.json", [savedDecisions() + "\n"]); unsaved = false; },
+  s: () => { download("decisions.json", [savedDecisions(true) + "\n"]); unsaved = false; },
   o: () => byId("file").click(),
   d: () => download("corrected.txt", correctedText()),
   p: () => downloadIfAny("pairs.jsonl", trainingPairs(), "noPairs"),
@@ -113,6 +112,14 @@ function onKey(event) {
   }
 }
 
+// Vertical lines follow one another leftwards, and most wheels only go up and down.
+function scrollSideways(event) {
+  const main = event.currentTarget;
+  if (event.ctrlKey || event.deltaX || main.scrollHeight > main.clientHeight || !main.matches(".vertical")) return;
+  event.preventDefault();
+  main.scrollLeft -= event.deltaY * (event.deltaMode ? 30 : 1);
+}
+
 document.documentElement.lang = language;
 document.title = say("title");
 byId("typed").placeholder = byId("typed").ariaLabel = say("type");
@@ -126,6 +133,9 @@ for (const button of document.querySelectorAll("[data-key]")) {
   };
 }
 byId("page-number").onchange = (event) => turnTo(event.target.valueAsNumber - 1);
+byId("lens").ariaLabel = say("enlarged");
+byId("sheets").addEventListener("wheel", scrollSideways, { passive: false });
+window.addEventListener("resize", () => show(current));
 byId("file").onchange = loadFile;
 document.addEventListener("keydown", onKey);
 window.addEventListener("beforeunload", (event) => { if (unsaved) event.preventDefault(); });

@@ -1,11 +1,13 @@
 // Decisions as the browser keeps them, as a file holds them, and as `--decisions` reads them.
 const UNWRITABLE = /[\0-\x08\n-\x1f\ufffe\uffff]/g;
 
-function savedDecisions() {
-  const documents = sheets.map(({ source, id, digest, lines }) => ({
+// With their pages' text, they can be carried to another reading. The browser has no room for it.
+function savedDecisions(withText) {
+  const documents = sheets.map(({ source, id, digest, file, text, lines }) => ({
     source,
     id,
     digest,
+    ...(file && withText && { file, text }),
     decisions: placesOf(lines)
       .filter((place) => place.decision)
       .map(({ start, end, before, decision }) => ({ start, end, before, after: decision.value, seen: decision.seen })),
@@ -73,7 +75,7 @@ function storageKey() {
 
 function keepProgress() {
   try {
-    localStorage.setItem(storageKey(), savedDecisions());
+    localStorage.setItem(storageKey(), savedDecisions(false));
     return true;
   } catch {
     return false;

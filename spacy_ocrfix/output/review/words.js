@@ -18,6 +18,11 @@ const WORDS = {
   undo: ["Undo", "取り消す"],
   checkLine: ["Line is right", "この行は確認済み"],
   checkPage: ["Page is right", "このページは確認済み"],
+  wholePage: ["Whole page", "ページ全体"],
+  asRead: ["as read", "読み取り"],
+  shown: ["corrected", "訂正後"],
+  opinion: ["opinion", "言語モデル"],
+  enlarged: ["The scan around the chosen place", "選択箇所の拡大画像"],
   type: ["type here", "直接入力"],
   help: [
     "j and k: next and previous doubt. ← and →: along the text. Click any character to change it. Hold Shift to decide for every place with the same correction.",
