@@ -123,13 +123,13 @@ def is_odd_head(edge: Edge, near: Vicinity) -> bool:
         return False
     if edge.sheet.is_boxed:
         is_outermost = not any(one.row in edge.outer for one in near.own(HEAD))
-        return is_outermost and near.is_in_margin(edge, 1) and _is_placed_as_head(edge, near)
+        is_placed = _is_placed_as_head(edge, near) or _has_the_number(edge, near)
+        return is_outermost and is_placed and near.is_in_margin(edge, 1)
     if _ends_sentence(edge) or any(one.side == edge.side for one in near.own(HEAD)):
         return False
     heads = [(away, other) for away, other in near.others(HEAD) if edge.shares_side(other)]
     alike = [away for away, other in heads if _alike(edge, other, _ALIKE)]
-    counts = any(edge.counts_on(other, away) for away, other in heads)
-    if (edge.interrupts and (alike or counts)) or (alike and (counts or alike[0] < 0 < alike[-1])):
+    if _has_the_number(edge, near) or (alike and (edge.interrupts or alike[0] < 0 < alike[-1])):
         return True
     # A short chapter's head stands once, and repeats its heading.
     earlier = (
@@ -142,6 +142,27 @@ def is_odd_head(edge: Edge, near: Vicinity) -> bool:
         and edge.opens
         and any(row.text.strip() == text for row in earlier)
     )
+
+
+def _has_the_number(edge: Edge, near: Vicinity) -> bool:
+    """Whether the number that this page lacks stands in the row, rightly read or not."""
+    if near.own(NUMBER) or edge.side == "inside":
+        return False
+    numbered_rows = [
+        (away, other)
+        for away, other in near.others()
+        if other.row.kind and other.says.value is not None and edge.shares_side(other)
+    ]
+    if sum(edge.counts_on(other, away) for away, other in numbered_rows) >= 2:
+        # An early section's number may be its page's by chance.
+        return (
+            edge.interrupts
+            or not edge.row.text.strip()[0].isdecimal()
+            or (edge.says.value or 0) > 9
+        )
+    words = edge.says.words
+    heads = (other.says.words for away, other in numbered_rows if other.says.words)
+    return any(head in words and 0 < len(words) - len(head) < 3 < len(head) for head in heads)
 
 
 def _is_placed_as_head(edge: Edge, near: Vicinity) -> bool:
@@ -157,7 +178,9 @@ def _is_placed_as_head(edge: Edge, near: Vicinity) -> bool:
         return is_prose and is_alone and sheet.box(row)[2] < 0.15 * foot and row.width <= 30
     # A dictionary's heads never recur, but most of its pages have one beside their number.
     beside = {
-        away for away, other in near.others(NUMBER) if edge.is_level(other) and len(other.band) > 1
+        away
+        for away, other in near.others(NUMBER)
+        if edge.shares_side(other) and len(other.band) > 1
     }
     has_number = any(one.row in edge.band for one in near.own(NUMBER))
-    return has_number and len(beside) >= max(2, 0.6 * len(near.around))
+    return has_number and len(beside) >= max(2, 0.5 * len(near.around))

@@ -24,7 +24,10 @@ _COUNTED = re.compile(
     r"(?:[問題例図表第章話課注式]|その|no\.?|chapter|part|lesson|step|q|別紙|資料|様式|[.,])\s*$",
     re.I,
 )
-_MISREAD = re.compile(rf"{_BEFORE}*[!-~○〇]{{0,2}}[0-9A-Za-z][!-~○〇]{{0,2}}{_AFTER}*")
+_MISREAD = re.compile(
+    rf"{_BEFORE}*[!-~○{_DIGITS}]{{0,2}}[0-9A-Za-z][!-~○{_DIGITS}]{{0,2}}{_AFTER}*"
+    rf"|[{_DASH}].{{1,3}}[{_DASH}]"
+)
 _YEAR = re.compile(r"(?:18|19|20)\d\d")
 _ROMAN = {"i": 1, "v": 5, "x": 10, "l": 50}
 

@@ -41,7 +41,7 @@ def _is_number(edge: Edge, near: Vicinity) -> bool:
         return in_margin and says.is_arabic and edge.row.thickness < 0.95 * edge.sheet.size
     pages = [near.page, *(near.around[away] for away, _ in series)]
     is_prose = any(page.has_prose and not page.opens_paragraph for page in pages)
-    return enough and says.is_arabic and is_prose
+    return len(pages) > len(near.around) and says.is_arabic and is_prose
 
 
 def _is_lone_number(edge: Edge, near: Vicinity) -> bool:

@@ -21,6 +21,7 @@ _BARE_COUNT = re.compile(rf"[(〔【]?(?:{_COUNT}|[上中下])[)〕】]?")
 _SECTION = re.compile(rf"(?:\d{{1,2}}(?:\.\d{{1,2}})*\.?|{_COUNT})\s+\D")
 _CONTENTS_ENTRY = re.compile(r"[…‥・.\s]\s*[0-9]+$|[…‥・.]{2}\s*[〇一二三四五六七八九]+$")
 _ITEM = re.compile("\\s*[・●○■□◆※①-⑳]|\t")
+_CUT_WORD = re.compile("^[ァ-ヺー]・[ァ-ヺ]|^.[っゃゅょ、。」』）]")  # over the end of a line
 _BRACKET = re.compile(r"\s*[「『（〈《【〔]")
 _LONGEST_HEADING = 30
 _INDENT = 0.6  # characters; the ink of 一 or of a small kana starts less late
@@ -58,6 +59,8 @@ def goes_on(one: Placed, other: Placed, indents: bool = False) -> bool | None:
         return True
     if following.text.strip().isdecimal() and following is other.sheet.rows[-1]:
         return False  # perhaps a page number, though nothing showed it
+    if is_wrapped and room < 2 and _CUT_WORD.search(row.text.rstrip()[-1] + following.text[:2]):
+        return True
     if _ITEM.match(following.text) or not 0.8 < one.scale / other.scale < 1.25:
         return False
     # A quotation or a list item is indented on every line.
