@@ -109,7 +109,7 @@ def test_notation_and_what_it_refers_to_stay(nlp, text):
         ("段階I、段階II", ["I", "II"]),
         ("第I章\n第2章", []),
         ("第I0章、第I条、4月I日、II個、¥II,000、サIビス、API型", []),
-        ("ユーザーー覧、コーーヒー、第ーー章、平成ーー年", []),
+        ("ユーザーー覧、コーーヒー、第ーー章、平成ーー年、3月 ーー 日、胸部X線", []),
     ],
 )
 def test_roman_numerals_and_dashes_are_told_from_misreadings(text, kept):

@@ -25,7 +25,7 @@ _BASE = re.compile(f"[{KANJI}々]")  # of ruby
 # In 第ーー章, 二〇ーー年 and 平成ーー年, it is a misread number.
 _DASH = re.compile(r"(?<![ーｰ第\d〇])[ーｰ]{2}(?![ーｰ\d〇])")
 _IN_A_DATE = re.compile(
-    r"[年月和成治正二三四五六七八九十] ?.. ?[年月日時]|.. ?月[\d一二三四五六七八九十ー]"
+    r"[年月和成治正二三四五六七八九十] ?ーー ?[年月日時]|ーー ?月[\d一二三四五六七八九十ー]"
 )
 
 
@@ -66,7 +66,9 @@ def _dashes(text: str) -> Iterator[Protected]:
         left = re.split("[^ァ-ヶー]", text[max(at - 12, 0) : at])[-1]
         words = known_words(left + text[at + 1 : at + 8].partition("\n")[0]) if left else ()
         in_word = any(start < len(left) < end for start, end, _ in words)
-        if not in_word and not any(_IN_A_DATE.match(text, n) for n in (max(at - 1, 0), at)):
+        if not in_word and not any(
+            _IN_A_DATE.match(text, n) for n in range(max(at - 2, 0), at + 1)
+        ):
             yield from (Protected(n, n + 1, "dash", "―") for n in (at, at + 1))
 
 

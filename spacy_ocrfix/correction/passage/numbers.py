@@ -103,6 +103,8 @@ def roman_numerals(text: str) -> Iterator[tuple[int, int]]:
         if ordinal or ranked:
             series = f"{'第' * ordinal} ?%s ?{re.escape(unit)}"
             usual = ranked or unit not in ("条", "條", "項", "号", "號")
+        elif numeral in ("V", "X"):  # a letter, as in 胸部X線
+            continue
         elif re.match("[ァ-ヶー一-鿿]", last) and not re.match(_AMOUNTS, unit):
             series, usual = f"{last} ?%s", numeral != "I"  # a lone I may be a misread ー
         else:

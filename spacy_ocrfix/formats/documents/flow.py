@@ -44,7 +44,11 @@ class Flow:
         self._blocks = [0]  # of each line
         self._verbatim: list[list[Any]] = []
         self._line_ended = True
-        self._space: tuple[Run, bool] | None = None
+        self._spaces: list[Run] = []  # that wait for a word to follow
+        self._wraps = False
+        self._collapsed: dict[int, list[Run]] = {}  # further spaces, by the offset of the one read
+        self._readings: list[list[Any]] = []
+        self._base: int | None = None  # where the text starts that waits for its ruby
 
     @property
     def text(self) -> str:
@@ -79,8 +83,19 @@ class Flow:
 
     def add_space(self, holder: Hashable, start: int, end: int, wraps: bool) -> None:
         """White space as HTML shows it: once, and not where it only `wraps` Japanese."""
-        first, wrapped = self._space or (Run(" ", holder, start, end), False)
-        self._space = first, wraps or wrapped
+        self._spaces.append(Run(" ", holder, start, end))
+        self._wraps |= wraps
+
+    def start_base(self) -> None:
+        self._base = self._length
+
+    def add_reading(self, reading: str) -> None:
+        """Ruby, or more of it, for what was added since `start_base`. It is not in the text."""
+        if self._base is not None and self._base < self._length:
+            self._readings.append([self._base, self._length, ""])
+        if self._base is not None and self._readings and self._readings[-1][1] == self._length:
+            self._readings[-1][2] += compose_voicing(reading.strip())
+        self.start_base()
 
     def end_line(self) -> None:
         self._line_ended = True
@@ -90,13 +105,20 @@ class Flow:
         self._line_ended, self._block = True, self._blocks[-1] + bool(self._length)
 
     def _separate(self, following: str) -> None:
+        if not (self._line_ended or self._spaces):
+            return
+        opens_base = self._base == self._length
         if self._line_ended and self._length:
             self._append("\n")
-        elif self._space and self._length:
-            space, wraps = self._space
-            if not (wraps and (_WIDE.match(self._texts[-1][-1]) and _WIDE.match(following))):
-                self._append(" ", space)
-        self._line_ended, self._space = False, None
+        elif self._length and not (
+            self._wraps and _WIDE.match(self._texts[-1][-1]) and _WIDE.match(following)
+        ):
+            if self._spaces[1:]:
+                self._collapsed[self._length] = self._spaces[1:]
+            self._append(" ", self._spaces[0])
+        if opens_base:
+            self.start_base()
+        self._line_ended, self._spaces, self._wraps = False, [], False
 
     def _append(self, text: str, run: Run | None = None) -> None:
         if run:
@@ -107,7 +129,8 @@ class Flow:
         self._blocks += [self._block] * text.count("\n")
 
     def lattice(self) -> Lattice:
-        meta = self.meta | ({"verbatim": self._verbatim} if self._verbatim else {})
+        notes = {"verbatim": self._verbatim, "readings": [one for one in self._readings if one[2]]}
+        meta = self.meta | {key: own for key, own in notes.items() if own}
         lattice = Lattice.from_text(self.text, meta=meta)
         lattice.layouts = [Layout(block=block) for block in self._blocks]
         return lattice
@@ -124,6 +147,8 @@ class Flow:
             if (index := self._run_at(at)) is None:
                 raise OcrfixError(f"{text[max(at - 5, 0) : at + 6]!r} cannot be changed in place")
             run, offset = self._runs[index], self._offsets[index]
+            for space in self._collapsed.get(at, ()) if " " not in piece else ():
+                yield space.holder, Edit(space.start, space.end, " ", "", 1)
             if len(run.text) == run.end - run.start:
                 start = run.start + at - offset
                 yield run.holder, Edit(start, start + 1, text[at], piece, 1)

@@ -72,6 +72,19 @@ def test_a_correction_stays_text_and_out_of_ruby():
     assert page == "<p>&lt;b&gt;&amp;<ruby>丙<rt>へい</rt></ruby>、丁"
 
 
+def test_a_space_goes_with_those_that_it_stands_for():
+    assert corrected("<b>朝 </b> <i>港</i>", "a.html", {" ": ""}).decode() == "<b>朝</b><i>港</i>"
+
+
+def test_ruby_is_kept_beside_the_text():
+    page = "<p>港<p><ruby>雷<rp>(<rt>で<b>ん</b><rp>)</rp>車<rt>しゃ</ruby>と<ruby>船<rt></ruby>"
+    for content, readings in [
+        (page, [[2, 3, "でん"], [3, 4, "しゃ"]]),
+        (archive(WORD), [[2, 3, "蕾"]]),
+    ]:
+        assert next(read_source(source_of(content, "a.html"))).meta["readings"] == readings
+
+
 PIECES = ["雷", "の", "刂", "&#38647;", "&lt;", "<b>", "</b>", "<!--雷-->", "<i title='雷>'>"]
 
 

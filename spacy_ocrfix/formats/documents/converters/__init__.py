@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from ....lattice import Lattice
 from ....text.edits import Edit, pieces_after
 from ...engines import mokuro
+from ...faults import at_place
 from ...source import Source
 from ...xml import aligned_pieces
 from ..flow import pieces_of, stored_edits
@@ -38,5 +39,7 @@ def write_back(name: str, source: Source, edits: Sequence[Sequence[Edit]]) -> by
         ]
     else:
         pieces = pieces_of(flows, edits)
-    edit_values(tool, stored_edits(flows, pieces))
+    changes = stored_edits(flows, pieces)
+    with at_place("an offset into a corrected text"):
+        edit_values(tool, changes)
     return respelled(source, values)

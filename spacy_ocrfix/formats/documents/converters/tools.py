@@ -60,8 +60,9 @@ def _is_mistral(value: Any) -> bool:
 def _docling_spans(item: Any, key: Any) -> Iterator[Offsets]:
     """They count in `orig` where that is longer, as it is by a list item's marker."""
     places = item.get("prov") or [] if key in ("text", "orig") else []
-    spans = [one["charspan"] for one in (places if isinstance(places, list) else [places])]
-    in_orig = "orig" in item and any(span[1] > len(item["text"]) for span in spans)
+    places = places if isinstance(places, list) else [places]
+    spans = [one["charspan"] for one in places if one.get("charspan")]
+    in_orig = "orig" in item and any(int(span[1]) > len(item["text"]) for span in spans)
     if in_orig == (key == "orig"):
         yield from (Offsets(span, (0, 1)) for span in spans)
 

@@ -44,12 +44,13 @@ def edit_values(tool: Tool, edits: dict[Holder, list[Edit]]) -> None:
         moved: list[int] = []
         for values, keys, quote in counting:
             moved = moved or [0, *accumulate(map(len, pieces_after(old, own)))]
-            if quote and old.startswith(values[quote], start := values[keys[0]]):
+            if quote and old.startswith(values[quote], start := int(values[keys[0]])):
                 end = start + len(values[quote])
                 changes.append((values, quote, new[moved[start] : moved[end]]))
             for key in keys:
-                at = min(values[key], len(old))
-                changes.append((values, key, values[key] + moved[at] - at))
+                at = min(int(values[key]), len(old))
+                if shift := moved[at] - at:
+                    changes.append((values, key, type(values[key])(int(values[key]) + shift)))
     for parent, key, value in changes:
         parent[key] = value
 

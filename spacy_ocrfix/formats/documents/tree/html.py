@@ -39,6 +39,10 @@ def add_html(flow: Flow, text: str, holder: Hashable) -> None:
                 _add_picture(flow, token)
             elif name == "br" and not unread:
                 flow.end_line()
+            elif name == "ruby" and token.kind == OPEN:
+                flow.start_base()
+        elif inside[-2:] == ["ruby", "rt"] and _UNREAD.isdisjoint(inside[:-1]):
+            flow.add_reading(unescaped(text, token))
         elif unread:
             continue
         elif "pre" in inside or "listing" in inside:

@@ -22,7 +22,7 @@ def add_word(flow: Flow, text: str, holder: Hashable) -> None:
     own = {f"{prefix}:" if prefix else "" for prefix in _NAMESPACE.findall(text)}
     names: list[str] = []  # of the open elements; those of other namespaces keep a colon
     marks: dict[int, str] = {}  # by depth
-    flows, fields = [flow], 0
+    flows, fields, reading = [flow], 0, ""
     for token in tokens(text):
         prefix, colon, name = token.name.rpartition(":")
         name = name if prefix + colon in own else f":{name}"
@@ -35,7 +35,14 @@ def add_word(flow: Flow, text: str, holder: Hashable) -> None:
                 fields = max(fields + {"begin": 1, "end": -1}.get(token.get("fldCharType"), 0), 0)
             elif mark := _mark(names, token):
                 marks[mark[0]] = mark[1]
-        if _HIDDEN in marks.values() or not names:
+        if token.kind == TEXT and "rt" in names and names[-1] == "t":
+            reading += unescaped(text, token)  # it stands before its base
+        elif name == "ruby" and token.kind == OPEN:
+            flows[-1].start_base()
+        elif name == "ruby":
+            flows[-1].add_reading("" if _HIDDEN in marks.values() else reading)
+            reading = ""
+        elif _HIDDEN in marks.values() or not names:
             pass
         elif token.kind in (OPEN, CLOSE):
             if name == "p":
