@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from importlib.metadata import entry_points
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..lattice import Lattice
 from ..lattice.cutting import others_within
+from ..layout.asides import in_sequence
 from ..layout.page import Page
 from ..text.errors import MALFORMED, OcrfixError
 from . import image
@@ -38,7 +41,6 @@ from .source import MAX_LINE_CHARACTERS, Source
 from .unread import unread_sample
 
 TRUTH_SUFFIX = ".gt.txt"
-_WITNESS = 6000  # characters of a file's earlier pages that go with each page
 _LONG_LINE = re.compile(f"^[^\n]{{{MAX_LINE_CHARACTERS + 1}}}", re.M)
 
 
@@ -146,6 +148,21 @@ def has_pages(name: str) -> bool:
 
 def read_source(source: Source) -> Iterator[Lattice]:
     """A lattice for each page, record or row. Errors name the source."""
+    lattices = chain.from_iterable(map(_read_file, source.leaves or [source]))
+    yield from in_sequence(lattices) if source.leaves or _is_one_work(source) else lattices
+
+
+def _is_one_work(source: Source) -> bool:
+    """Whether its documents are pages that follow each other. In a book, lattice records are."""
+    with suppress(*MALFORMED):  # reading it will name the cause
+        name = format_of(source)
+        is_book = source.book and name in ("jsonl", "docbin")
+        paged = has_pages(name) or is_book or (name, source.each) == ("text", "page")
+        return paged and source.each != "line"
+    return False
+
+
+def _read_file(source: Source) -> Iterator[Lattice]:
     try:
         name = format_of(source)
         if not source.content and name != "text":
@@ -157,7 +174,6 @@ def read_source(source: Source) -> Iterator[Lattice]:
         plain.check_unit(source.each)
         if source.each != "file" and name != "text" and not has_pages(name):
             source.warn(f"--each {source.each} does not apply to {name}, which was read as usual")
-        paged, earlier = has_pages(name) or (name, source.each) == ("text", "page"), ""
         read = source.reader or formats()[name].read
         for number, item in enumerate(read(source), source.first_number):
             lattice = item.lattice() if isinstance(item, Page) else item
@@ -169,11 +185,9 @@ def read_source(source: Source) -> Iterator[Lattice]:
             lattice.meta.setdefault("id", stem if number == 1 else f"{stem}#{number}")
             lattice.meta.setdefault("source", source.name)
             empty = empty and not lattice.text.strip()
-            if paged:
-                lattice.other_pages, earlier = earlier, f"{earlier}\n{lattice.text}"[-_WITNESS:]
             if engine_file:
                 texts += lattice.text, lattice.candidate_text
-            if paged and source.each == "line":
+            if has_pages(name) and source.each == "line":
                 yield from _each_line(lattice)
             elif source.content:
                 yield lattice
