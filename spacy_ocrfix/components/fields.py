@@ -7,7 +7,8 @@ from spacy.tokens import Doc, Span
 
 from ..annotations.extensions import lattice_of
 from ..grammar import Grammar, Nearest, classify
-from ..grammar.fields import SHIPPED_FIELDS, FieldKind, find_fields
+from ..grammar.fields import SHIPPED_FIELDS, find_fields, shipped_kind
+from ..grammar.forms.kind import FieldKind
 from ..text.characters import fold
 from ..text.errors import OcrfixError, naming
 from .base import Component
@@ -32,10 +33,10 @@ def make_fields(
 
 
 @lru_cache(maxsize=64)
-def _kind(name: str, text: str | None) -> FieldKind:
+def _kind(name: str, text: str | None, labelled: bool = False) -> FieldKind:
     if text is None:
-        return FieldKind(name, Grammar.from_file(SHIPPED_FIELDS[name]), shipped=True)
-    return FieldKind(name, Grammar.from_text(text), shipped=False)
+        return shipped_kind(name, labelled=labelled)
+    return FieldKind(name, Grammar.from_text(text))
 
 
 class FieldFinder(Component):
@@ -57,7 +58,8 @@ class FieldFinder(Component):
         return kinds
 
     def __call__(self, doc: Doc) -> Doc:
-        fields = find_fields(lattice_of(doc), self._kinds())
+        labelled = [_kind(name, None, True) for name in self.kinds if name not in self.grammars]
+        fields = find_fields(lattice_of(doc), [*self._kinds().values(), *labelled])
         claims = [(field.record["start"], field.record["end"]) for field in fields]
         set_matches(self, doc, "fields", "fields", fields, "", claims)
         return doc

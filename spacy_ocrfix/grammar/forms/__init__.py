@@ -1,0 +1,1 @@
+"""The shipped kinds of form field: their grammars, their labels and their values."""
