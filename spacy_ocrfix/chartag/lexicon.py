@@ -12,9 +12,11 @@ import numpy as np
 
 from ..lattice import Lattice, code_points
 from ..models.bundle import Model
+from ..models.network import log_odds
 from ..text.characters import KANJI, KANJI_NUMERALS, chinese_forms, fold
 from ..text.edits import Edit
 from .costs import Costs
+from .known import in_known_words
 from .matcher import Chain, Matcher, Piece, Sightings, Trust, edits_of
 from .nearness import Signs, signs_of
 from .strip import Strip, Strips
@@ -28,6 +30,11 @@ _WORD = re.compile(f"[{KANJI}]{{3,12}}|[ァ-ヺ][ァ-ヺー]{{3,15}}")
 _NUMBERED = re.compile(f"[{KANJI_NUMERALS}]")
 _FITTED_TERMS = 10_000
 _SURE, _DOUBTFUL = 0.15, 0.5
+# In nats, where a word of the dictionary would change. In running text the list adds this much to
+# the corrector's own doubt of a character. A field has no such doubt, and its odds fall instead.
+_LISTING, _KNOWN_IN_FIELD = 2.0, 6.0
+_SHORTEST_IN_FIELD = 4  # names are made of shorter words, and the weights were fitted on them
+_HOPELESS = -3.0
 
 
 class Term(NamedTuple):
@@ -136,15 +143,28 @@ class TermReader:
         span = ink[0], ink[-1] + 1
         signs = signs_of(strip.text, span, term, self._counts[word], pieces, self._model)
         if doubt is not None and pieces:
-            places = [piece.offsets or [max(piece.at - 1, 0), piece.at] for piece in pieces]
-            logs = [math.log(doubt.take(at, mode="clip").max() + 1e-3) for at in places]
+            logs = [math.log(_doubt_of(piece, doubt) + 1e-3) for piece in pieces]
             signs = signs._replace(log_doubt=sum(logs))
         elif pieces:
             codes = same_forms()[code_points(fold(strip.text))]
             new_pairs, new_end = self._table.new_pairs(codes)
             signs = signs._replace(new_pairs=math.log1p(new_pairs), new_end=new_end)
         odds = -math.inf if signs.other_number else float(np.dot(self._weights, signs))
+        if pieces and odds > _HOPELESS:
+            shortest = _SHORTEST_IN_FIELD if doubt is None else 1
+            for piece in in_known_words(strip.text, span, pieces, self._model, shortest):
+                if doubt is None:
+                    odds -= _KNOWN_IN_FIELD
+                else:
+                    misread = len(piece.offsets) == len(piece.text)  # engines lose far fewer
+                    own = float(log_odds(_doubt_of(piece, doubt), 1e-4))
+                    odds = min(odds, own + _LISTING * misread)
         return Option(odds, *span, term, pieces, signs)
+
+
+def _doubt_of(piece: Piece, doubt: np.ndarray) -> np.ndarray:
+    places = piece.offsets or [max(piece.at - 1, 0), piece.at]
+    return doubt.take(places, mode="clip").max()
 
 
 def _share(option: Option, rivals: Iterable[Option]) -> float:

@@ -92,3 +92,27 @@ def test_a_name_takes_its_listed_form_only_from_an_engines_form(write):
     names = spacy_ocrfix.load("names", config={"components.ocrfix_lexicon.path": str(terms)})
     assert names("丸井產業株式会社")._.ocr_corrected == "丸井産業株式会社"
     assert names("髙橋商店")._.ocr_edits == []
+
+
+@pytest.mark.parametrize(
+    ("term", "word"),
+    [
+        ("プレドニゾロン", "プレドニゾン"),
+        ("メチルプレドニゾロン錠", "メチルプレドニゾン錠"),
+        ("オーストラリア", "オーストリア"),
+        ("動脈硬化症", "静脈硬化症"),
+        ("高カリウム血症", "低カリウム血症"),
+        ("ビタミンB欠乏症", "ビタミンD欠乏症"),
+    ],
+)
+def test_a_word_of_the_dictionary_is_not_taken_for_a_term(with_terms, write, term, word):
+    assert with_terms(term)(f"次に{word}について述べる。")._.ocr_edits == []
+    path = str(write("names.txt", term))
+    names = spacy_ocrfix.load("names", config={"components.ocrfix_lexicon.path": path})
+    assert names(word)._.ocr_edits == []
+
+
+@pytest.mark.parametrize("read", ["プレドニソロン", "プレドニゾ口ン", "ブレドニゾロン"])
+def test_a_near_miss_that_is_no_word_is_mended(with_terms, read):
+    doc = with_terms("プレドニゾロン")(f"患者に{read}を投与した。")
+    assert doc._.ocr_corrected == "患者にプレドニゾロンを投与した。"
