@@ -12,42 +12,43 @@ import numpy as np
 from ..lattice import Lattice
 from ..models.bundle import Model
 from ..models.network import log_odds
-from ..text.characters import chinese_forms, fold, older_forms
+from ..text.characters import chinese_forms, older_forms
 from ..text.edits import Edit
 from .costs import Costs
 from .gazetteer import SAME_IN_PLACES, Gazetteer
 from .matcher import Chain, Matcher, Piece, Sightings, Trust, edits_of
 from .strip import Strip, Strips
+from .surroundings import (
+    DASH,
+    DIGIT,
+    DIRECTION,
+    KANJI_NUMBER,
+    UNIT,
+    Site,
+    code_digits,
+    written_codes,
+)
 from .table import same_forms
 
-_DIGIT = "[0-9０-９]"
-_KANJI_NUMBER = "[一二三四五六七八九十〇百千]+"
-_DASH = "[-‐−－ー―]"
-_POSTAL_CODE = re.compile(
-    rf"(?<!{_DIGIT})(?<!{_DASH})({_DIGIT}{{3}}){_DASH}({_DIGIT}{{4}})(?!{_DIGIT}|{_DASH})"
-    rf"|〒\s*({_DIGIT}{{3}})({_DIGIT}{{4}})?(?!{_DIGIT})"
-)
-# In running text an address has a house number after it, or a label or a postal code before it.
-_HOUSE_NUMBER = re.compile(
-    rf"(?<=[^\s\d第!-~、。]) ?(?:{_DIGIT}+ ?(?:丁目|番地|番 ?{_DIGIT}|{_DASH}{_DIGIT})"
-    rf"|{_KANJI_NUMBER}(?:丁目|番地))"
-)
-_LABEL = re.compile(r"〒\s*[\d\s‐−－ー-]{3,9}|(?:住所|所在地|本籍地?)[\s:：]+")
-_UNIT = re.compile("[都道府県市区郡町村]")
 _NUMBER_AHEAD = re.compile(
-    rf"\s*(?:{_DIGIT}|[①-⑳]|{_KANJI_NUMBER}(?:丁目|番|の|ノ|{_DASH})|[大小]?字|$)"
+    rf"\s*(?:{DIGIT}|[①-⑳]|{KANJI_NUMBER}(?:丁目|番|の|ノ|{DASH})|[大小]?字|$)"
 )
 # What a valid address may hold between the names that Japan Post lists.
 _FILLER = re.compile(
     r"[大小]?字|(?<=[一-鿿])[ケヶがノの之](?=[一-鿿])"
-    r"|(?<=区)[^区\d]{1,24}(?:[上下][るル]|[東西]入[るル]?|[上下東西]側)"
+    rf"|(?<=区)[^区\d]{{1,24}}(?:{DIRECTION}|[上下東西]側)"
 )
-_WHOLE_NUMBER = re.compile(f"{_DIGIT}+(?: ?丁目)?")
-_BLOCK_NUMBER = re.compile(f"{_DIGIT}(?:番地|{_DASH}{_DIGIT}|番{_DIGIT})")
+_KYOTO = "京都市"
+_WAY = re.compile(
+    rf"(?:(?<=区)[^区\d]{{1,24}}|[^\W\d市区]{{1,8}}通[^\W\d区]{{1,12}}){DIRECTION}(?=\D{{1,12}}町)"
+)
+_WAY_BEFORE = re.compile(rf"{DIRECTION}\s*\Z")
+_WHOLE_NUMBER = re.compile(f"{DIGIT}+(?: ?丁目)?")
+_BLOCK_NUMBER = re.compile(f"{DIGIT}(?:番地|{DASH}{DIGIT}|番{DIGIT})")
 _IN_NUMBER = 6.0  # nats against a place that takes its end from the house number
 _AS_WRITTEN = 0.95  # the least confidence in a place that is spelled out in full
 _SUFFIXES = "都道府県市区郡町村"
-_REACH, _LONGEST_FIELD, _MOST_ALTERNATIVES = 32, 160, 4
+_LONGEST_FIELD, _MOST_ALTERNATIVES = 160, 4
 _LOOK_ALIKES = 0, 8, 128  # for a cell, in each try; the last is for bare text
 
 
@@ -112,32 +113,54 @@ class AddressReader:
         reading = self.read(lattice, Strips(lattice).between(0, _LONGEST_FIELD), True)
         return [self._address(reading, min_confidence)] if reading else []
 
-    def in_text(
-        self, lattice: Lattice, places: list[tuple[int, int]], min_confidence: float
-    ) -> list[Address]:
-        """`places` are the text's `likely_places`."""
-        strips, found, done = Strips(lattice), [], 0
-        for start, end in places:
-            if end <= done + 2:
+    def in_text(self, lattice: Lattice, sites: list[Site], min_confidence: float) -> list[Address]:
+        """`sites` are the text's `likely_places`."""
+        strips, found, taken = Strips(lattice), [], bytearray(len(lattice.text))
+        for site in sites:
+            floor = taken.rfind(1, 0, site.end) + 1
+            if site.number is None and floor > site.start:
                 continue
-            reading = self.read(lattice, strips.between(max(start, done), end), False)
-            if reading:
-                record, edits = address = self._address(reading, min_confidence)
-                near = record["end"] >= end - 8 or record["start"] <= start + 2
-                misread = sum(len(piece.text) for piece in reading.pieces)
-                if near and record["town"] and record["start"] >= done:
-                    named = len(self._matcher.words(reading.chains[0])) > 1
-                    if named and 3 * misread <= record["end"] - record["start"]:
-                        found.append(address)
-                        done = record["end"]
-        return found
+            start = max(site.start, floor)
+            while start < site.end - 4:
+                strip = strips.between(start, site.end)
+                if not (reading := self.read(lattice, strip, False, max(floor, site.code_from))):
+                    break
+                record = (address := self._address(reading, min_confidence)).record
+                if (
+                    site.number
+                    and start < record["end"]
+                    and not site.is_next(lattice.text, record["end"])
+                ):
+                    start = floor = record["end"]  # another place, which stands before this one
+                    continue
+                if record["start"] >= start and self._stands_at(site, reading, record):
+                    found.append(address)
+                    taken[record["start"] : record["end"]] = b"\1" * (
+                        record["end"] - record["start"]
+                    )
+                break
+        return sorted(found, key=lambda address: address.record["start"])
 
-    def read(self, lattice: Lattice, strip: Strip, whole_field: bool) -> Reading | None:
+    def _stands_at(self, site: Site, reading: Reading, record: dict[str, Any]) -> bool:
+        """Whether running text names this place there, or only has some of its characters."""
+        text, start, end = reading.strip.text, record["start"], record["end"]
+        misread = sum(len(piece.text) for piece in reading.pieces)
+        by_way = record["city"].startswith(_KYOTO) and _WAY_BEFORE.search(text, site.start, start)
+        named = len(self._matcher.words(reading.chains[0])) > 1 or by_way
+        if site.is_plain and (reading.signs.town_inferred > 0.34 or 5 * misread > end - start):
+            return False
+        near = site.is_next(text, end) if site.number else start <= site.start + 2
+        return bool(near and named and record["town"] and 3 * misread <= end - start)
+
+    def read(
+        self, lattice: Lattice, strip: Strip, whole_field: bool, code_from: int = 0
+    ) -> Reading | None:
+        """A postal code may stand in the strip, or before it as far back as `code_from`."""
         tuning, text = self.tuning, lattice.text
         start, end = int(strip.offsets[0]), int(strip.offsets[-1])
-        written = _POSTAL_CODE.search(text, max(start - 12, 0), end)
-        code = re.sub(r"\D", "", fold(str(lattice.meta.get("postal_code") or "")))
-        code = code or (fold("".join(filter(None, written.groups()))) if written else "")
+        codes = written_codes(text, code_from, end)
+        written = codes[0 if whole_field else -1] if codes else None
+        code = code_digits(lattice.meta.get("postal_code")) or code_digits(written and written[0])
         openings, closings = np.zeros((2, len(strip.ruler)))
         if whole_field and not strip.overlapping:
             first = written.end() if written and written.start() < start + 4 else start
@@ -147,6 +170,9 @@ class AddressReader:
         if not strip.overlapping:
             for filler in _FILLER.finditer(text, start, end):
                 strip.pass_over(*filler.span())
+            for way in _WAY.finditer(text, start, end):  # its streets share names with towns
+                strip.drop(*way.span())
+                strip.pass_over(*way.span())
             for number in _BLOCK_NUMBER.finditer(text, start, end):  # no name runs on past one
                 strip.ruler[strip.offsets > number.end()] += 8
             numbered = [bool(_NUMBER_AHEAD.match(text, at)) for at in strip.offsets.tolist()]
@@ -167,14 +193,18 @@ class AddressReader:
         self, strip: Strip, ends: tuple[np.ndarray, np.ndarray], code: str, look_alikes: int
     ) -> Reading | None:
         sightings = self._matcher.sight(strip, Trust(*self.tuning[4:7], look_alikes))
-        margin = 6 + self.tuning.whole_code * bool(code)
-        chains = self._matcher.chains(strip, sightings, ends, margin=margin, ceiling=2)
+        by_way = _WAY.search(strip.text, strip.offsets[0], strip.offsets[-1])
+        margin = 6 + self.tuning.whole_code * bool(code or by_way)
+        chains = self._matcher.chains(strip, sightings, ends, margin=margin, ceiling=margin - 4)
         if not chains:
             return None
         groups = [self.gazetteer.table.group(chain.steps[-1][1]) for chain in chains]
         costs = np.array([chain.cost for chain in chains])
         if len(code) in (3, 7):
             costs -= [self._code_bonus(group, code) for group in groups]
+        if by_way:
+            cities = (self.gazetteer.place(group)[1] for group in groups)
+            costs -= [self.tuning.whole_code * city.startswith(_KYOTO) for city in cities]
         order = np.argsort(costs, kind="stable")
         chains, groups = [chains[n] for n in order], [groups[n] for n in order]
         shares = np.exp(costs.min() - costs[order])
@@ -260,9 +290,15 @@ class AddressReader:
 
     def _is_spelled_out(self, reading: Reading, slip: Piece | None) -> bool:
         """Its prefecture, city and town all stand before a number as they are listed, but for
-        the `slip`. Rivals then owe their share to errors of which there is no sign."""
+        the `slip`. Rivals then owe their share to errors of which there is no sign. A postal
+        code may stand for the prefecture and the city, and another of its district, such as a
+        large office has, for one of them."""
+        code, words = reading.postal_code, len(self._matcher.words(reading.chains[0]))
+        fitting = [
+            one for one in self.gazetteer.postal_codes(reading.groups[0]) if one[:3] == code[:3]
+        ]
         return (
-            len(self._matcher.words(reading.chains[0])) == 3
+            words + bool(fitting) + (code in fitting) >= 3
             and all(piece is slip for piece in reading.pieces)
             and not reading.signs.no_number
             and reading.shares[0] > 0.5
@@ -294,8 +330,8 @@ def _was_misread(piece: Piece, reading: Reading, record: dict[str, Any]) -> bool
     read = "".join(reading.strip.text[at] for at in piece.offsets)
     if reading.strip.overlapping:
         return True
-    if re.search(_DIGIT, piece.text) or (
-        re.search(_DIGIT, read) and piece.offsets[-1] + 1 >= record["end"]
+    if re.search(DIGIT, piece.text) or (
+        re.search(DIGIT, read) and piece.offsets[-1] + 1 >= record["end"]
     ):
         return False
     if piece.gain is not None:
@@ -309,20 +345,4 @@ def _was_misread(piece: Piece, reading: Reading, record: dict[str, Any]) -> bool
             and record["start"] < piece.at < record["end"]
             and piece.text[-1:] not in tuple(_SUFFIXES)
         )
-    return noisy or (len(read) == len(piece.text) and not _UNIT.search(read))
-
-
-def is_list_of_addresses(text: str) -> bool:
-    """One address may take two lines that name a place, but only one has its house number."""
-    named = [line for line in text.split("\n", 200)[:200] if _UNIT.search(line)]
-    numbered = [line for line in named if re.search(f"[市区郡町村].*(?:{_DIGIT}|丁目|番地)", line)]
-    return len(numbered) > 1 or len(named) > 3
-
-
-def likely_places(text: str) -> list[tuple[int, int]]:
-    """Ranges of running text that may hold an address, in order."""
-    if not _UNIT.search(text):
-        return []
-    ranges = [(max(n.start() - _REACH, 0), n.start() + 4) for n in _HOUSE_NUMBER.finditer(text)]
-    ranges += [(label.end(), label.end() + _REACH) for label in _LABEL.finditer(text)]
-    return [one for one in sorted(ranges, key=lambda one: one[1]) if _UNIT.search(text, *one)]
+    return noisy or (len(read) == len(piece.text) and not UNIT.search(read))

@@ -52,6 +52,10 @@ class Strip:
         steps[(self.offsets[:-1] >= start) & (self.offsets[1:] <= end)] = 0
         self.ruler[1:] = steps.cumsum()
 
+    def drop(self, start: int, end: int) -> None:
+        """Let nothing in a range of the text be tagged."""
+        self.cells = [cell for cell in self.cells if not start <= self.offsets[cell.first] < end]
+
 
 def _is_inked(text: str) -> np.ndarray:
     return script_table()[code_points(text)] < int(Script.SPACE)

@@ -6,8 +6,9 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..annotations.extensions import lattice_of
-from ..chartag.address import AddressReader, is_list_of_addresses, likely_places
+from ..chartag.address import AddressReader
 from ..chartag.gazetteer import load_gazetteer
+from ..chartag.surroundings import is_list_of_addresses, likely_places
 from ..models.bundle import Model
 from ..text.errors import naming
 from .base import Component, check_probability

@@ -145,3 +145,56 @@ def test_a_users_gazetteer_and_its_cache(write):
     assert load_gazetteer.__wrapped__(rows).place(3) == ["武蔵国", "豊島郡", "駒込村"]
     with pytest.raises(OcrfixError, match="old.csv: line 4: .*7 digits"):
         load(rows + "武蔵国,豊島郡,田端村,12\n")("武蔵国")
+
+
+@pytest.mark.parametrize(
+    ("text", "towns"),
+    [
+        ("住所は神戸市中央区加納町6です。", "加納町"),
+        ("長野県軽井沢町長倉2381に移転した。", "長倉"),
+        ("会場 は 横浜 市 中 区 山下 町 12 です 。", "山下町"),
+        ("横浜市中区山下町二七九", "山下町"),
+        ("福島県郡山市日和田町字北野1にある。", "日和田町"),
+        ("大学は京都市上京区今出川通烏丸東入玄武町601にある。", "玄武町"),
+        ("住所は今出川通烏丸東入玄武町601です。", "玄武町"),
+        ("京都市東山区大和大路通四条下る四丁目小松町584へ", "小松町"),
+        ("京都市上京区智恵光院通芦山寺上ル西入ル西社町198にて", "西社町"),
+        ("本社は横浜市中\n区山下町12、支社は名古屋市中区栄3-1-1にある。", "山下町 栄"),
+        ("住所：東京都港区芝公園4-2-8\n福岡県福岡市博多区博多駅東一丁目一番", "芝公園 博多駅東"),
+        ("横浜市中区山下町12\n名古屋市中区栄3-1-1", "山下町 栄"),
+        ("横浜市中区山下町\n名古屋市中区栄3-1-1", "栄"),
+        ("横浜市中区山下町120人が参加した。", ""),
+        ("札幌市中央区 250\n札幌市北区 120", ""),
+        ("住所は市役所で確かめる。", ""),
+    ],
+)
+def test_addresses_in_running_text(nlp, text, towns):
+    doc = nlp.get_pipe("ocrfix_address")(nlp.make_doc(text))
+    assert [one["town"] for one in found(doc)] == towns.split()
+    assert all(one["accepted"] for one in found(doc)) and doc._.ocr_edits == []
+
+
+@pytest.mark.parametrize(
+    ("before", "accepted"),
+    [
+        ("〒726-OOO5\n", True),
+        ("伝票番号 726-0005\n", False),
+        ("〒726-0005 府中市府川町3\n", False),
+    ],
+)
+def test_only_its_own_postal_code_settles_an_address(nlp, before, accepted):
+    assert found(nlp(f"{before}府中市府中町1-1"))[-1]["accepted"] == accepted
+
+
+@pytest.mark.parametrize(
+    ("code", "text", "expected"),
+    [
+        ("〒７２６－ＯＯＯ５", "府中市府中町3", "広島県 府中市 府中町"),
+        ("726-8601", "府中市府中町3", "広島県 府中市 府中町"),
+        (600042.0, "大通西1-1", "北海道 札幌市中央区 大通西"),
+        ("541-0053", "本町1-1", "大阪府 大阪市中央区 本町"),
+    ],
+)
+def test_a_tables_postal_code_chooses(reader, code, text, expected):
+    doc = reader(spacy_ocrfix.make_doc(reader, Lattice.from_text(text, meta={"postal_code": code})))
+    assert place(doc) == expected and found(doc)[0]["accepted"]
