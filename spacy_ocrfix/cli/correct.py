@@ -21,7 +21,7 @@ from ..runs import assembly
 from ..runs.cluster import dask_workers
 from ..runs.decisions import Decisions
 from ..runs.folder import open_folder, output_names
-from ..runs.inputs import Input
+from ..runs.inputs import Input, bound
 from ..runs.job import Job
 from ..runs.pool import FORKS, local_workers
 from ..runs.run import Run
@@ -76,6 +76,7 @@ correct.__annotations__ = inspect.get_annotations(Request)
 def _inputs(request: Request) -> list[Input]:
     only_scans = request.to == "pdf" or request.format in ("image", "pdf-text")
     inputs = [Input(*one) for one in input_files(request.paths, request.output, only_scans)]
+    inputs = bound(inputs, request.source_options()) if request.is_book else inputs
     return options.accompany(inputs, request.others, request.others_format, request.opinion)
 
 

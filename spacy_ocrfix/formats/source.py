@@ -109,10 +109,6 @@ class Source:
         return [self.column] if isinstance(self.column, str) else list(self.column or ())
 
     @property
-    def drop_ruby(self) -> bool:
-        return self.ruby == "drop"
-
-    @property
     def suffix(self) -> str:
         return unpacked_name(Path(self.name)).suffix.lower()
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path, PureWindowsPath
@@ -22,6 +22,7 @@ from ..text.decoding import read_text
 from ..text.edits import UNWRITABLE, Edit, clash
 from ..text.errors import MALFORMED, OcrfixError, naming
 from .carrying import carried
+from .pages import released_texts
 
 _SAME_INPUT = "give the same input, with the same --from, --column and --each, as for the review"
 
@@ -47,7 +48,7 @@ class Place(NamedTuple):
 
     source: Source
     number: int  # from 1
-    released_texts: Callable[[], Iterable[str]]  # what the page may once have been read as
+    cache_megabytes: float  # for reading it again
 
 
 @dataclass
@@ -146,7 +147,7 @@ class Decisions:
                 or not {name, _base_name(one.source)} & {*self.inputs}
             )
         ]
-        for old in place.released_texts() if saved and image.recognise(source) else ():
+        for old in released_texts(*place) if saved and image.recognise(source) else ():
             for one in saved:
                 if one.digest == _digest_of(old):
                     return one, old

@@ -35,8 +35,8 @@ def output_names(
     names = [_renamed(one, suffix) for one in inputs]
     uses = Counter(names)
     names = [
-        name if uses[name] == 1 or not suffix else below.with_name(below.name + suffix)
-        for name, (_, below, *_) in zip(names, inputs, strict=True)
+        name if uses[name] == 1 or not suffix else _with_both_suffixes(one, suffix)
+        for name, one in zip(names, inputs, strict=True)
     ]
     owners: dict[Path, Path] = {}
     clashes: dict[Path, str] = {}
@@ -61,6 +61,11 @@ def _renamed(input: Input, suffix: str | None) -> Path:
         return input.below.with_name(input.below.name + (suffix or ""))
     name = unpacked_name(input.below)
     return name.with_suffix(suffix) if suffix else name
+
+
+def _with_both_suffixes(input: Input, suffix: str) -> Path:
+    own = unpacked_name(input.leaves[0].file).suffix if input.leaves else ""
+    return input.below.with_name(input.below.name + own + suffix)
 
 
 class Stamper:

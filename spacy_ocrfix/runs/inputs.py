@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..formats import image
+from ..formats.binding import bind, natural_order
 from ..formats.compression import unpacked_name
 from ..formats.walk import input_files
 from ..text.errors import OcrfixError
@@ -39,6 +40,13 @@ class Input(NamedTuple):
         return [*self.own_files, *(file for one in self.companions for file in one.files)]
 
 
+def bound(inputs: Sequence[Input], options: Mapping[str, Any]) -> list[Input]:
+    """Files that hold a page each become the leaves of one input."""
+    by_file = {one.file: one for one in inputs}
+    books = bind([one[:2] for one in inputs], **options)
+    return [Input(file, name, [by_file[leaf] for leaf in leaves]) for file, name, leaves in books]
+
+
 def accompanied(
     inputs: Sequence[Input],
     path: Path,
@@ -56,7 +64,7 @@ def accompanied(
     found = [[folder.file_for(*named) for named in _named(one)] for one in inputs]
     if len(inputs) == 1 and not any(found[0]):
         whole = folder.file_for(*inputs[0][:2])
-        found = [[whole] if whole else list(folder.pages(inputs[0]))]
+        found = [[whole] if whole else [*folder.pages(inputs[0])]]
     if inputs and not any(map(any, found)):
         raise OcrfixError(f"{path}: it holds no file with the stem of an input")
     paired = []
@@ -102,10 +110,10 @@ class _Folder:
             )
         return files[0] if files else None
 
-    def pages(self, input: Input) -> Iterator[Path]:
+    def pages(self, input: Input) -> list[Path]:
         own = set(map(os.path.realpath, input.own_files))
         files = (file for file, _ in input_files([self._path]))
-        return (file for file in files if os.path.realpath(file) not in own)
+        return sorted((one for one in files if os.path.realpath(one) not in own), key=natural_order)
 
 
 def _without(files: Sequence[Path], file: Path) -> list[Path]:

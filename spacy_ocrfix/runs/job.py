@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import threading
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, NamedTuple
 
 from spacy.language import Language
@@ -133,10 +133,12 @@ class Job:
 
         def docs() -> Iterator[Doc]:
             lattices = with_partners(source, lattices_of(source), summary.report)
-            for number, doc in enumerate(nlp.pipe(make_doc(nlp, one) for one in lattices), 1):
+            leaves, counts = {leaf.name: leaf for leaf in source.leaves}, Counter[str]()
+            for doc in nlp.pipe(make_doc(nlp, lattice) for lattice in lattices):
                 if self.decisions:
-                    old = partial(pages.released_texts, source, number, self.cache_megabytes)
-                    place = Place(source, number, old)
+                    file = leaves.get(str(doc._.ocr_lattice.meta["source"]), source)
+                    counts[file.name] += 1
+                    place = Place(file, counts[file.name], self.cache_megabytes)
                     summary.decided += self.decisions.apply(doc, place, summary.report)
                 summary.count(doc)
                 if self.adviser:

@@ -158,3 +158,13 @@ def test_an_output_never_replaces_a_partner(command, write, tmp_path):
     files = write("a.hocr", ""), write("out/a.txt", PAGES[0])
     err = command("correct", files[0], "--with", files[1], "-o", tmp_path / "out", status=1)[1]
     assert "is an input" in err
+
+
+def test_a_book_of_one_page_a_file_is_one_input(command, write, scanner, tmp_path):
+    for number, page in enumerate(PAGES, 8):
+        write(f"v1.2/p{number}.png", scanner.scan(page, kind="PNG"))
+        write(f"other/p{number}.txt", other(page))
+    options = "--book", "--with", tmp_path / "other", "-j", 2, "-o", tmp_path / "out"
+    assert "warning" not in command("correct", tmp_path / "v1.2", *options)[1]
+    written = (tmp_path / "out/v1.2.txt").read_text("utf-8")
+    assert written.replace("\n", "") == "".join(PAGES).replace("\n", "")
