@@ -61,7 +61,7 @@ def goes_on(one: Placed, other: Placed, indents: bool = False) -> bool | None:
         return False  # perhaps a page number, though nothing showed it
     if is_wrapped and room < 2 and _CUT_WORD.search(row.text.rstrip()[-1] + following.text[:2]):
         return True
-    if _ITEM.match(following.text) or not 0.8 < one.scale / other.scale < 1.25:
+    if _ITEM.match(following.text) or not 0.8 * other.scale < one.scale < 1.25 * other.scale:
         return False
     # A quotation or a list item is indented on every line.
     hangs = indent > 1.6 and abs(other.place.indent - indent) < 0.5

@@ -48,6 +48,16 @@ class Corrected:
 
         return attach(sheet, extent)
 
+    @cached_property
+    def readings(self) -> list[tuple[str, int, int]]:
+        """Ruby that the file held beside its text, as HTML does, each with its base's range."""
+        noted, found = self.lattice.meta.get("readings"), []
+        for one in noted if isinstance(noted, list | tuple) else ():
+            match one:
+                case [int(start), int(end), str(reading)] if 0 <= start < end < len(self._starts):
+                    found.append((reading, self._starts.item(start), self._starts.item(end)))
+        return found
+
     def _as_read(self, offset: int) -> int:
         return int(self._starts.searchsorted(offset, "right")) - 1
 

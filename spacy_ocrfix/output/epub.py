@@ -16,6 +16,7 @@ from pathlib import Path
 
 from spacy.tokens import Doc
 
+from ..formats import format_of
 from ..formats.compression import unpacked_name
 from ..formats.source import Source
 from ..layout.heads import HEAD
@@ -108,6 +109,8 @@ class _Traits:
 
 
 def part(source: Source, docs: Iterator[Doc]) -> bytes:
+    if not source.leaves and format_of(source) in ("html", "epub", "docx"):
+        source.warn("the EPUB has only its text and ruby: --to same keeps pictures and styles")
     reflow, traits = Reflow(source, "drop" if source.ruby == "drop" else "aozora"), _Traits()
 
     def paragraphs() -> Iterator[Paragraph]:

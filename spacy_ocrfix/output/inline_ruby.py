@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from ..layout.readings import KANJI_RUN
-from ..layout.ruby import Ruby
 from ..layout.sheets import Row
 from ..text import aozora
 
@@ -18,16 +17,17 @@ _NOTATION = re.compile(
 )
 
 
-def annotated(text: str, rows: Sequence[Row], rubies: Collection[Ruby]) -> dict[Row, str]:
-    """Each row's text with its ruby marked. A base that wraps is drawn into its first row."""
-    if not rubies:
+def annotated(rows: Sequence[Row], readings: Sequence[tuple[str, int, int]]) -> dict[Row, str]:
+    """Each row's text with readings on their bases. A base that wraps moves to its first row."""
+    if not readings:
         return {row: row.text for row in rows}
     chars = {at: char for row in rows for at, char in enumerate(row.text, row.start)}
-    for start, end, base_start, base_end in rubies:
-        span = [at for at in range(base_start, base_end) if at in chars]
-        base = "".join(chars[at].strip() for at in span)
-        reading = "".join(text[start:end].split())
-        chars |= dict.fromkeys(span, "") | {base_start: _MARKS.format(base, reading)}
+    for reading, start, end in readings:
+        span = [at for at in range(start, end) if at in chars]
+        base = "".join(chars[at] for at in span)
+        if base.strip() and reading:
+            base = "".join(base.split()) if KANJI_RUN.match(base) else base
+            chars |= dict.fromkeys(span, "") | {span[0]: _MARKS.format(base, reading)}
     return {row: "".join(chars[at] for at in range(row.start, row.end)) for row in rows}
 
 

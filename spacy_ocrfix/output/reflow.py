@@ -87,8 +87,13 @@ class Reflow:
     def _written(self, corrected: Corrected, sheet: Sheet) -> dict[Row, str | None]:
         """What stands for each row, if anything does."""
         rubies = corrected.rubies(sheet) if self.ruby == "aozora" else {}
-        every = [ruby for own in rubies.values() for ruby in own]
-        written: dict[Row, str | None] = {**annotated(corrected.text, sheet.body, every)}
+        readings = [
+            ("".join(corrected.text[start:end].split()), base_start, base_end)
+            for own in rubies.values()
+            for start, end, base_start, base_end in own
+        ]
+        readings += corrected.readings if self.ruby == "aozora" else ()
+        written: dict[Row, str | None] = {**annotated(sheet.body, readings)}
         for row in sheet.body if self.ruby == "drop" else ():
             written[row], count = without_ruby(row.text)
             self.source.counts.update({"readings in 《》": count} if count else {})

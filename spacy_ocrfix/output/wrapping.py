@@ -65,6 +65,8 @@ class Wrapping:
                 continue
             if self.is_marked and following.blanks:
                 continue
+            if not sheet.is_boxed and row.layout.block != following.layout.block:
+                continue  # the file itself says so
             verdict = goes_on(one, other, indents)
             if verdict is None:
                 ends = unwrapped and row.is_finished
