@@ -92,7 +92,7 @@ class _Content:
             self._uses[name] -= 1
             name = unused_name(forms, "/Form") if self._uses[name] else name
             forms[name], self.kept[place] = form, _instruction("Do", Name(name))
-        return pikepdf.unparse_content_stream(self.kept)
+        return pikepdf.unparse_content_stream([one for one in self.kept if one is not None])
 
     def _take(self, instruction: Any) -> None:
         operator, operands = str(instruction.operator), list(instruction.operands)
@@ -132,7 +132,7 @@ class _Content:
             self._removal.tagged[string] = tag
         if string and not self._gap and not self._removal.takes_all:
             self._gap = _Gap(len(self.kept), string, lead)
-            self.kept.append(_instruction("TJ", Array()))
+            self.kept.append(None)  # the place of the move, if one is needed
         return False
 
     def _draw(self, name: str) -> None:
@@ -182,4 +182,5 @@ def _skip(gap: _Gap, following: PageObject, lead: float) -> ContentStreamInstruc
         raise Unmatched
     length = max((d * x - c * y) / scale, (a * y - b * x) / scale, key=abs)  # level or vertical
     move = gap.lead - 1000 * length - lead * following.font_size / size
-    return _instruction("TJ", Array([Decimal(f"{move:.2f}")]))
+    # Without a string, PDFium would move sideways in vertical writing too.
+    return _instruction("TJ", Array([Decimal(f"{move:.4f}"), String("")]))

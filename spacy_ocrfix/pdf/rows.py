@@ -10,9 +10,11 @@ from typing import NamedTuple
 from ..lattice import Box
 from ..layout.geometry import union
 from ..layout.page import Page, needs_space
+from ..text.characters import JAPANESE
 from .geometry import DOWN, RIGHT, Matrix, along, direction_of
 from .objects import PageObject
 
+_JAPANESE_PAIR = re.compile(f"[{JAPANESE}\u2f00-\u2fd5]{{2}}")
 _RADICALS_AND_UPRIGHT_FORMS = re.compile("[\u2f00-\u2fd5\ufe10-\ufe18\ufe35-\ufe48\ufb00-\ufb06]")
 
 
@@ -32,11 +34,19 @@ def rows_of(letters: Row) -> list[Row]:
     for letter in letters:
         row = rows[-1] if rows else []
         ways = [_direction(row)] if len(row) > 2 else _ways(letter) if row else []
-        if any(_follows(row[-1].box, letter.box, way) for way in ways):
+        if any(_follows(row, letter.box, way) for way in ways):
             row.append(letter)
         else:
             rows.append([letter])
     return rows
+
+
+def is_justified(last: Letter, letter: Letter) -> bool:
+    """Whether the gap between two Japanese letters is too small to be meant as a space."""
+    one, other = last.box, letter.box
+    gap = max(other[0] - one[2], one[0] - other[2], other[1] - one[3], one[1] - other[3])
+    size = min(other[2] - other[0], other[3] - other[1])
+    return gap < size / 2 and bool(_JAPANESE_PAIR.fullmatch(last.text + letter.text))
 
 
 def turns_to_right(rows: list[Row]) -> int:
@@ -87,8 +97,11 @@ def _direction(row: Row) -> int:
     return step if step in _ways(row[-1]) else step % 2
 
 
-def _follows(last: Box, box: Box, direction: int) -> bool:
-    one, other = along(last, direction), along(box, direction)
+def _follows(row: Row, box: Box, direction: int) -> bool:
+    one, other = along(row[-1].box, direction), along(box, direction)
+    if direction == DOWN and len(row) > 2:  # digits may stand side by side in one square
+        _, start, _, end = along(union(letter.box for letter in row[-4:]) or box, DOWN)
+        one = one[0], start, one[2], end
     thinner, size = sorted((one[3] - one[1], other[3] - other[1]))
     level = min(one[3], other[3]) - max(one[1], other[1]) >= 0.3 * thinner
     return level and one[0] - size < other[0] < one[2] + 3 * size

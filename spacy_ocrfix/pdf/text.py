@@ -11,7 +11,7 @@ from .geometry import meet
 from .library import raw
 from .objects import PageObject, address
 from .pages import PdfPage
-from .rows import Letter, Row, is_level, rows_of
+from .rows import Letter, Row, is_justified, is_level, rows_of
 from .visibility import hidden_strings
 
 
@@ -56,10 +56,12 @@ def _letters(sheet: PdfPage, hidden: set[PageObject]) -> tuple[dict[PageObject, 
     """Those of each string, in PDFium's order, and how many have no name."""
     letters: dict[PageObject, Row] = {}
     spaced, unmapped, to_shown, box = False, 0, sheet.frame.to_shown, raw.FS_RECTF()
+    last, typed = None, False  # whether the space is the file's, or PDFium's guess from a gap
     for text, index, string in _characters(sheet):
         char = chr(min(raw.FPDFText_GetUnicode(text, index), 0x10FFFF))
         if char.isspace() or string is None:
             spaced = spaced or char not in "\r\n"
+            typed = typed or raw.FPDFText_IsGenerated(text, index) != 1
             continue
         char, seen = "-" if char in "\x02\ufffe" else char, string not in hidden  # at a line's end
         # PDFium rejects the map of Tesseract's layers, whose codes are Unicode as they stand.
@@ -70,8 +72,11 @@ def _letters(sheet: PdfPage, hidden: set[PageObject]) -> tuple[dict[PageObject, 
         else:
             raw.FPDFText_GetLooseCharBox(text, index, box)
             shown = to_shown.on_rectangle((box.left, box.bottom, box.right, box.top))
-            letters.setdefault(string, []).append(Letter(char, shown, spaced, string))
-            spaced = False
+            letter = Letter(char, shown, spaced, string)
+            if spaced and not typed and last and is_justified(last, letter):
+                letter = letter._replace(spaced=False)
+            letters.setdefault(string, []).append(last := letter)
+            spaced = typed = False
     return letters, unmapped
 
 

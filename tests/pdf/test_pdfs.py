@@ -1,11 +1,13 @@
 import io
 import json
 import subprocess
+from types import SimpleNamespace
 
 import numpy as np
 import pikepdf
 import pypdfium2
 import pytest
+from pdf.making import READ, RIGHT, looks_alike, run
 from PIL import Image
 
 import spacy_ocrfix
@@ -17,11 +19,7 @@ from spacy_ocrfix.pdf.blank_font import descriptor
 from spacy_ocrfix.pdf.geometry import Frame
 from spacy_ocrfix.pdf.placing import Run
 from spacy_ocrfix.pdf.text_layer import add_text
-from spacy_ocrfix.runs.job import Job
 from spacy_ocrfix.scan import engine
-
-READ = ["この間題を検討する。", "会議の資料を配布した。"]
-RIGHT = ["この問題を検討する。", "会議の資料を配布した。"]
 
 
 def stored(file):
@@ -55,12 +53,6 @@ def born_digital(rows, vertical=False):
     return with_text(file, rows, True, vertical)
 
 
-def run(nlp, content, to, *options):
-    outcome = Job.of(nlp, to, False).run(Source("a", content, *options))
-    assert outcome.error is None
-    return outcome
-
-
 def test_a_readers_decisions_go_into_the_pdf(command, write, extracted):
     file = pikepdf.new()
     file.add_blank_page(page_size=(400, 400))
@@ -71,10 +63,6 @@ def test_a_readers_decisions_go_into_the_pdf(command, write, extracted):
     saved = write("saved.json", json.dumps({"ocrfix_decisions": 1, "documents": documents}))
     out, _ = command("correct", old, "--from", "pdf-text", "--decisions", saved, "--to", "pdf")
     assert extracted(out.encode(errors="surrogateescape")) == ["山口商事の案内です。"]
-
-
-def rendered(content):
-    return [page.render().to_numpy().copy() for page in pypdfium2.PdfDocument(content)]
 
 
 def picture_data(content):
@@ -145,7 +133,7 @@ def test_an_old_layer_is_corrected_and_replaced(nlp, printed, saved, extracted, 
     content = stored(file)
     result = run(nlp, content, "pdf", "pdf-text").part
     assert extracted(result) == [*RIGHT, "付録"] and picture_data(result) == picture_data(content)
-    assert all(map(np.array_equal, rendered(result), rendered(content)))
+    assert looks_alike(result, content)
     assert "page 1: its picture was not read" in run(nlp, content, "text").summary.warnings[0]
     del file.pages[1]
     with pytest.raises(OcrfixError, match=r"\[image\].*--from pdf-text"):
@@ -187,12 +175,28 @@ def test_a_locked_or_damaged_pdf_says_so(nlp, write):
 @pytest.mark.parametrize("vertical", [False, True])
 def test_the_ocrmypdf_plugin(printed, saved, extracted, write, tmp_path, vertical):
     pytest.importorskip("ocrmypdf", reason="it needs Python 3.11")
-    scan = write("in.pdf", saved(printed(READ, vertical), "PDF", resolution=200, quality=95))
+    page = printed(READ, vertical)
+    back = {"save_all": True, "append_images": [Image.new("L", page.size, "white")]}
+    scan = write("in.pdf", saved(page, "PDF", resolution=200, quality=95, **back))
     language = ["-l", "jpn_vert", "--tesseract-pagesegmode", "5"] if vertical else ["-l", "jpn"]
     command = ["ocrmypdf", "--plugin", "spacy_ocrfix.ocrmypdf", *language, "--sidecar", "out.txt"]
+    command += ["--ocrfix-second-reading"] * vertical
     subprocess.run([*command, scan, "out.pdf"], cwd=tmp_path, check=True)
     assert extracted((tmp_path / "out.pdf").read_bytes()) == RIGHT
     assert (tmp_path / "out.txt").read_text("utf-8").split() == RIGHT
+
+
+def test_the_plugins_second_reading(printed, saved, write, monkeypatch):
+    errors = pytest.importorskip("ocrmypdf.exceptions", reason="it needs Python 3.11")
+    from spacy_ocrfix import ocrmypdf as plugin
+
+    picture = write("page.png", saved(printed(RIGHT), "PNG"))
+    merged = plugin._with_second_reading(Lattice.from_text("\n".join(READ)), picture)
+    assert merged.others[0].lattice.text.split() == RIGHT
+    monkeypatch.setattr(engine, "is_installed", lambda: False)
+    options = SimpleNamespace(languages=["jpn"], ocr_engine="auto", ocrfix_second_reading=True)
+    with pytest.raises(errors.BadArgsError, match=r"\[image\]"):
+        plugin.check_options(options)
 
 
 @pytest.mark.parametrize("kind", ["TIFF", "PDF"])
