@@ -4,15 +4,15 @@ model says which one reads on."""
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import chain, pairwise
 from statistics import mean, median, median_low
 
 from ..lattice import Box
-from ..models.bundle import SHIPPED
-from ..models.language import LanguageModel
 from ..text.characters import fold
 from .geometry import mostly_vertical, upright
+from .language import shipped_language
+from .tables import side_by_side
 
 Group = list[int]
 Lines = list[list[int]]  # each with its pieces
@@ -26,20 +26,21 @@ _FOLD = 1.5  # blank lines, which the gap between the two pages of a spread exce
 _CONVINCING = 3.0  # nats by which the language model overrules the layout
 
 
-def lines_in_order(boxes: Sequence[Box], texts: Sequence[str]) -> Lines:
-    """Indexes in reading order, with the pieces that a detector made of one line together."""
-    return _Sheet(boxes, texts).read(list(range(len(boxes))), 0) if boxes else []
+def lines_in_order(boxes: Sequence[Box], texts: Sequence[str], *, released: bool = False) -> Lines:
+    """Indexes in reading order, with the pieces that a detector made of one line together.
 
-
-@cache
-def _language() -> LanguageModel:
-    return LanguageModel.load(SHIPPED / "language.bin")
+    `released` gives the order that saved decisions may rest on: see scan/released.py.
+    """
+    if not boxes:
+        return []
+    sheet, page = _Sheet(boxes, texts, released), list(range(len(boxes)))
+    return sheet.read(page, 0) if released else sheet.read_tables_apart(page)
 
 
 @lru_cache(maxsize=4096)
 def _reads_on(tail: str, head: str) -> float:
     """By how many nats `tail` makes `head` likelier. No one junction may count for too much."""
-    cost = _language().cost
+    cost = shipped_language().cost
     alone = min(cost(head), cost("〓" + head) - cost("〓"))
     return min(max(alone + cost(tail) - cost(tail + head), -_CONVINCING), 2 * _CONVINCING)
 
@@ -47,12 +48,25 @@ def _reads_on(tail: str, head: str) -> float:
 class _Sheet:
     """The boxes of a page, turned so that lines run rightwards. A tier is then a column."""
 
-    def __init__(self, boxes: Sequence[Box], texts: Sequence[str]) -> None:
+    def __init__(self, boxes: Sequence[Box], texts: Sequence[str], released: bool) -> None:
+        self.released = released
         self.vertical = mostly_vertical(boxes)
         self.whole = [upright(box, self.vertical) for box in boxes]
         self.boxes = list(map(_trimmed, self.whole))
         self.texts = list(map(fold, texts))
         self.size = median(box[3] - box[1] for box in self.whole)
+
+    def read_tables_apart(self, group: Group) -> Lines:
+        lines: Lines = []
+        waiting = [(group, False)]
+        while waiting:
+            part, is_table = waiting.pop()
+            rows = [sorted(band, key=self.boxes.__getitem__) for band in self._bands(part)]
+            if parts := side_by_side(rows, self.boxes, self.texts):
+                waiting += zip(parts[::-1], (is_table, True, True, is_table), strict=True)
+            elif part:
+                lines += self._table(part, self._columns(part)) if is_table else self.read(part, 0)
+        return lines
 
     def read(self, group: Group, depth: int) -> Lines:
         if len(group) == 1 or depth > _DEEPEST:
@@ -62,7 +76,7 @@ class _Sheet:
             parts = self._stretches(group)
             return self._each(parts, depth) if len(parts) > 1 else self._rows(group)
         for edge, rest in ((columns[0], columns[1:]), (columns[-1], columns[:-1])):
-            if all(map(self._is_crosswise, edge)):  # such as a heading above vertical text
+            if self._is_margin(edge):
                 parts = [edge, list(chain(*rest))]
                 return self._each(parts if edge is columns[0] else parts[::-1], depth)
         prose = [column for column in columns if self._is_prose(column)]
@@ -132,6 +146,11 @@ class _Sheet:
         extra = max(self._gaps(group), default=0) - usual
         sections = self._split(group, _ACROSS, usual + max(0.5 * self.size, 0.4 * extra))
         return sections, extra / (usual + 0.7 * self.size or 1)  # the boxes are trimmed
+
+    def _is_margin(self, edge: Group) -> bool:
+        """A heading or a page number, above or below vertical text."""
+        lone = self.vertical and len(edge) <= 2 and not self.released
+        return all(self._is_crosswise(i) or (lone and self.texts[i].isdecimal()) for i in edge)
 
     def _is_crosswise(self, index: int) -> bool:
         start, top, end, bottom = self.whole[index]

@@ -27,7 +27,7 @@ class _Line(NamedTuple):
     size: int
 
 
-def split_at_gutters(strips: list[Strip], skew: float) -> list[Strip]:
+def split_at_gutters(strips: list[Strip], skew: float, *, released: bool = False) -> list[Strip]:
     pieces = []
     for vertical in (False, True):
         own = [(_line(strip, skew), strip) for strip in strips if strip.vertical == vertical]
@@ -36,7 +36,7 @@ def split_at_gutters(strips: list[Strip], skew: float) -> list[Strip]:
         for index, (_, strip) in enumerate(own):
             start = 0.0
             offset = lines[index].runs[0, 0] - strip.runs[0][0]
-            for before, after in _gutters(lines, index):
+            for before, after in _gutters(lines, index, released):
                 margin = 0.4 * (after - before)  # the middle may hold a rule
                 pieces.append(strip.part(start, before + margin - offset))
                 start = after - margin - offset
@@ -49,7 +49,7 @@ def _line(strip: Strip, skew: float) -> _Line:
     return _Line(np.array(strip.runs) + start, (top + bottom) / 2, strip.size)
 
 
-def _gutters(lines: list[_Line], index: int) -> Iterator[tuple[float, float]]:
+def _gutters(lines: list[_Line], index: int, released: bool) -> Iterator[tuple[float, float]]:
     """The gaps of a line that the lines beside it leave open too."""
     line = lines[index]
     usual = median((line.runs[1:, 0] - line.runs[:-1, 1]).tolist() or [0])
@@ -61,7 +61,7 @@ def _gutters(lines: list[_Line], index: int) -> Iterator[tuple[float, float]]:
             beside = [line]
             for others in (lines[index + 1 :], lines[:index][::-1]):
                 gap = _follow(gap, least, line, others, beside)
-            if _divides_tiers(gap, line, beside):
+            if _divides_tiers(gap, line, beside, released):
                 yield gap
 
 
@@ -85,9 +85,13 @@ def _follow(
     return gap
 
 
-def _divides_tiers(gap: tuple[float, float], line: _Line, beside: list[_Line]) -> bool:
+def _divides_tiers(
+    gap: tuple[float, float], line: _Line, beside: list[_Line], released: bool
+) -> bool:
     size = median(other.size for other in beside)
     before = sum(gap[0] - other.runs[0, 0] > _SHORTEST_LINE * size for other in beside)
     after = sum(other.runs[-1, 1] - gap[1] > _SHORTEST_LINE * size for other in beside)
     headline = line.size > 1.4 * size
-    return len(beside) >= _FEWEST_LINES and min(before, after) >= 2 and not headline
+    # One line on the other side is enough where many stop at a wide gutter.
+    plain = max(before, after) > _FEWEST_LINES and gap[1] - gap[0] > size and not released
+    return len(beside) >= _FEWEST_LINES and min(before, after) >= 2 - plain and not headline

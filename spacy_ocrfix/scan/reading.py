@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
@@ -13,37 +14,41 @@ from ..lattice.ctc import Peak
 from ..layout.geometry import union
 from ..layout.order import lines_in_order
 from ..layout.page import needs_space
-from . import engine
+from .completing import completed
+from .finding import find_lines
 from .gutters import split_at_gutters
-from .stops import with_stops
-from .strips import Strip, skew_of
+from .looks import glance, read_lines
+from .marks import Marks
+from .ruby import as_ruby, bases_of, beside
+from .strips import Strip, runs_down, skew_of
 from .turning import quarter_turns
 
 _MARKS_A_CHARACTER = 30  # a page with more separate marks of ink has text that was not read
+_SURE = 0.9  # of a character that the detector did not see
+
+Read = tuple[Strip, list[Peak]]
 
 
 def read_picture(picture: Any) -> tuple[list[Line], int]:
     """The lines on the righted page, and the quarter turns anticlockwise that righted it."""
     pixels = np.ascontiguousarray(np.asarray(picture)[:, :, ::-1])
-    strips = _strips(pixels)
-    if turns := quarter_turns(strips):
-        strips = _strips(np.ascontiguousarray(np.rot90(pixels, turns)))
-    skew, read = skew_of(strips), []
-    for strip in split_at_gutters(strips, skew):
-        peaks = engine.recognise(strip.pixels)
-        if any(peak.text.strip() for peak in peaks):
-            read.append((strip, with_stops(strip, peaks) if strip.vertical else peaks))
-    boxes = [strip.box(strip.runs[0][0], strip.runs[-1][1], skew) for strip, _ in read]
-    texts = ["".join(peak.text for peak in peaks) for _, peaks in read]
-    lines = []
-    for group in lines_in_order(boxes, texts):
-        segments = _segments(*read[group[0]])
-        for last, index in pairwise(group):
-            segments += [Segment([(" ", 1.0)])] * needs_space(texts[last], texts[index])
-            segments += _segments(*read[index])
-        own = [read[index][0] for index in group]
-        box = union(strip.box(strip.runs[0][0], strip.runs[-1][1]) for strip in own)
-        lines.append(Line(segments, Layout(box, vertical=any(strip.vertical for strip in own))))
+    strips = find_lines(pixels, marks := Marks.of(pixels))
+    if turns := quarter_turns(strips, glance):
+        pixels = np.ascontiguousarray(np.rot90(pixels, turns))
+        strips = find_lines(pixels, marks := Marks.of(pixels))
+    skew, vertical = skew_of(strips), runs_down(strips)
+    strips, unseen = completed(strips, marks)
+    read, ruby = _read(split_at_gutters(strips, skew), unseen)
+    boxes, lines = [strip.ink_box(skew) for strip, _ in read], []
+    for group in lines_in_order(boxes, [_text(peaks) for _, peaks in read]):
+        pieces = [read[index] for index in group]
+        for base, _ in pieces:
+            layout = Layout(vertical=base.vertical, ruby=True)
+            words = sorted(ruby[base], key=lambda word: word[0].origin @ base.along)
+            lines += [_line([word], layout) for word in words]
+        text = _text(pieces[0][1]).strip()
+        lone = vertical and len(text) == 1 and not text.isdecimal()  # has no direction of its own
+        lines.append(_line(pieces, Layout(vertical=lone or any(s.vertical for s, _ in pieces))))
     return lines, turns
 
 
@@ -60,8 +65,39 @@ def has_unread_ink(picture: Any, characters: int) -> bool:
     return bool(blotted or (sizes >= 8).sum() > _MARKS_A_CHARACTER * max(characters, 0.5))
 
 
-def _strips(pixels: np.ndarray) -> list[Strip]:
-    return [Strip.of(pixels, quad) for quad in engine.detect(pixels)]
+def _read(found: list[Strip], unseen: list[Strip]) -> tuple[list[Read], dict[Strip, list[Read]]]:
+    """The strips that hold text, and each one's ruby. What only the ink showed must be read well."""
+    strips = found + unseen
+    bases = bases_of(strips, found)
+    strips = [beside(one, found[bases[n]]) if n in bases else one for n, one in enumerate(strips)]
+    looks = read_lines(strips)
+    read, ruby = [], defaultdict(list)
+    for index, (strip, peaks) in enumerate(zip(strips, looks, strict=True)):
+        base = bases.get(index)
+        based = base is not None and base not in bases and _text(looks[base]).strip()
+        if base is not None and based and (kana := as_ruby(peaks)):
+            ruby[strips[base]].append((strip, kana))
+        elif _text(peaks).strip() and (index < len(found) or (not based and _is_sure(peaks))):
+            read.append((strip, peaks))
+    return read, ruby
+
+
+def _is_sure(peaks: list[Peak]) -> bool:
+    """A stroke or a blot is easily read as one of these."""
+    chances = [peak.candidates[0][1] for peak in peaks if peak.text.strip()]
+    return min(chances) > _SURE and any(c.isalnum() and c not in "一ー丨丶Il" for c in _text(peaks))
+
+
+def _text(peaks: list[Peak]) -> str:
+    return "".join(peak.text for peak in peaks)
+
+
+def _line(pieces: list[Read], layout: Layout) -> Line:
+    segments = _segments(*pieces[0])
+    for (_, before), (strip, peaks) in pairwise(pieces):
+        segments += [Segment([(" ", 1.0)])] * needs_space(_text(before), _text(peaks))
+        segments += _segments(strip, peaks)
+    return Line(segments, layout._replace(box=union(strip.ink_box() for strip, _ in pieces)))
 
 
 def _segments(strip: Strip, peaks: list[Peak]) -> list[Segment]:

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
 from ..lattice.ctc import Peak
-from .engine import recognise
-from .strips import Strip
+from .strips import Strip, runs_down
 
 _LINES, _LENGTH = 3, 10  # of the sample, the latter in thicknesses
 _CLEARLY = 1.15  # times better than as it lies
 
 
-def quarter_turns(strips: list[Strip]) -> int:
+def quarter_turns(strips: list[Strip], recognise: Callable[[np.ndarray], list[Peak]]) -> int:
     """How often the page must be turned anticlockwise."""
     if not strips:
         return 0
-    vertical = 2 * sum(s.length for s in strips if s.vertical) > sum(s.length for s in strips)
+    vertical = runs_down(strips)
     own = sorted((s for s in strips if s.vertical == vertical), key=lambda s: -s.length)
     crops = [strip.pixels[:, : _LENGTH * strip.thickness] for strip in own[:_LINES]]
     reversed_crops = [np.ascontiguousarray(crop[::-1, ::-1]) for crop in crops]

@@ -1,0 +1,78 @@
+"""A picture's text as version 1 of the reading gave it, to the character.
+
+Decisions that were saved then hold offsets into that text and a digest of it, and nothing else.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..lattice.ctc import Peak
+from ..layout.order import lines_in_order
+from ..layout.page import needs_space
+from . import engine
+from .gutters import split_at_gutters
+from .stops import with_stops
+from .strips import Strip, skew_of
+from .turning import quarter_turns
+
+_DETECTED_SIDE, _THINNEST = 2000, 14  # pixels of a page and of its lines, as the detector saw them
+
+
+def released_text(picture: Any) -> str:
+    pixels = np.ascontiguousarray(np.asarray(picture)[:, :, ::-1])
+    strips = _strips(pixels)
+    if turns := quarter_turns(strips, _recognise):
+        strips = _strips(np.ascontiguousarray(np.rot90(pixels, turns)))
+    skew, boxes, texts = skew_of(strips), [], []
+    for strip in split_at_gutters(strips, skew, released=True):
+        peaks = _recognise(strip.pixels)
+        if any(peak.text.strip() for peak in peaks):
+            peaks = with_stops(strip, peaks) if strip.vertical else peaks
+            boxes.append(strip.ink_box(skew))
+            texts.append("".join(peak.text for peak in peaks))
+    lines = [[texts[index] for index in own] for own in lines_in_order(boxes, texts, released=True)]
+    return "\n".join(
+        line[0] + "".join(" " * needs_space(one, other) + other for one, other in pairwise(line))
+        for line in lines
+    )
+
+
+@cache
+def _detector() -> Any:
+    engine.runtime()
+    from rapidocr import RapidOCR
+
+    settings = {
+        "Global.log_level": "critical",
+        "Det.max_candidates": 10_000,
+        "Det.model_path": str(engine.network_file(engine.DETECTOR)),
+        "EngineConfig.onnxruntime.intra_op_num_threads": 1,
+    }
+    return RapidOCR(params=settings)
+
+
+def _strips(pixels: np.ndarray) -> list[Strip]:
+    detector, side = _detector(), max(pixels.shape)
+    for detector.max_side_len in (_DETECTED_SIDE, 2 * _DETECTED_SIDE):
+        found = detector(pixels, use_det=True, use_cls=False, use_rec=False).boxes
+        quads = np.asarray([] if found is None else found, np.float32).reshape(-1, 4, 2)
+        thickness = np.linalg.norm(quads[:, 1:3] - quads[:, :2], axis=2).min(axis=1)
+        if side <= _DETECTED_SIDE or not len(quads):
+            break
+        if np.median(thickness) * _DETECTED_SIDE / side >= _THINNEST:
+            break
+    return [Strip.of(pixels, quad) for quad in quads]
+
+
+def _recognise(crop: np.ndarray) -> list[Peak]:
+    from PIL import Image
+
+    height = engine.LINE_HEIGHT
+    width = max(round(crop.shape[1] * height / crop.shape[0]), height)
+    scaled = Image.fromarray(crop).resize((width, height), Image.Resampling.BILINEAR)
+    return engine.peaks_in(np.asarray(scaled), crop.shape[1])
