@@ -55,7 +55,7 @@ def placed(sheet: Sheet, body: list[Row], index: int) -> Placed:
 def goes_on(one: Placed, other: Placed, indents: bool = False) -> bool | None:
     """None if the layout does not say. `indents`: whether paragraphs here open with one."""
     row, following, (indent, room, measure, is_wrapped) = one.row, other.row, one.place
-    if _is_next_piece(one, other):
+    if is_next_piece(one, other):
         return True
     if following.text.strip().isdecimal() and following is other.sheet.rows[-1]:
         return False  # perhaps a page number, though nothing showed it
@@ -97,13 +97,13 @@ def reads_on(text: str, following: str) -> bool:
     return cost(tail + head) < cost(tail + "。") + cost(head) + 2
 
 
-def _is_next_piece(one: Placed, other: Placed) -> bool:
-    """A detector may cut a line at a dash or a space."""
+def is_next_piece(one: Placed, other: Placed, widest: float = 0.8) -> bool:
+    """A detector may cut a line at a dash or a space, which is so many characters at most."""
     if one.sheet is not other.sheet or not one.sheet.is_boxed:
         return False
     sheet = one.sheet
-    gap = sheet.box(other.row)[0] - sheet.box(one.row)[2]
-    return abs(sheet.step(one.row, other.row)) < 0.5 * sheet.size and -1 < gap / sheet.pitch < 0.8
+    gap = (sheet.box(other.row)[0] - sheet.box(one.row)[2]) / sheet.pitch
+    return abs(sheet.step(one.row, other.row)) < 0.5 * sheet.size and -1 < gap < widest
 
 
 def is_spaced(one: Placed, other: Placed) -> bool:

@@ -51,12 +51,21 @@ class Corrected:
     @cached_property
     def readings(self) -> list[tuple[str, int, int]]:
         """Ruby that the file held beside its text, as HTML does, each with its base's range."""
-        noted, found = self.lattice.meta.get("readings"), []
+        noted = (one for one in self._noted("readings") if len(one) == 3)
+        return [(reading, start, end) for start, end, reading in noted if isinstance(reading, str)]
+
+    @cached_property
+    def headings(self) -> set[int]:
+        """Where the lines start that the file itself calls headings."""
+        return {start for start, *_ in self._noted("headings")}
+
+    def _noted(self, key: str) -> Iterator[list[Any]]:
+        """Ranges that a reader noted. A user's record may have anything under the same key."""
+        noted = self.lattice.meta.get(key)
         for one in noted if isinstance(noted, list | tuple) else ():
             match one:
-                case [int(start), int(end), str(reading)] if 0 <= start < end < len(self._starts):
-                    found.append((reading, self._starts.item(start), self._starts.item(end)))
-        return found
+                case [int(start), int(end), *rest] if 0 <= start < end < len(self._starts):
+                    yield [self._starts.item(start), self._starts.item(end), *rest]
 
     def _as_read(self, offset: int) -> int:
         return int(self._starts.searchsorted(offset, "right")) - 1

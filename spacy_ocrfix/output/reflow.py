@@ -12,13 +12,21 @@ from ..layout.heads import HEAD
 from ..layout.notes import mark_notes
 from ..layout.page import needs_space
 from ..layout.page_numbers import NUMBER
-from ..layout.paragraphs import Placed, goes_on_overleaf, is_heading, is_spaced, placed
+from ..layout.paragraphs import (
+    Placed,
+    goes_on_overleaf,
+    is_heading,
+    is_next_piece,
+    is_spaced,
+    placed,
+)
 from ..layout.sheets import Row, Sheet
 from .corrected import Corrected, unattached
 from .inline_ruby import annotated, is_ruby_at_ends, without_ruby
 from .wrapping import Wrapping
 
 _COUNTED = {HEAD: "running heads", NUMBER: "page numbers", "ruby": "lines of ruby"}
+_HEADING_GAP = 4  # characters, between a chapter's number and its title
 
 
 @dataclass
@@ -58,7 +66,7 @@ class Reflow:
         for sheet in corrected.sheets():
             written = self._written(corrected, sheet)
             if source.book:
-                found += self._of_book(sheet, written, wrapping)
+                found += self._of_book(sheet, written, wrapping, corrected.headings)
                 continue
             joined = wrapping.joined(sheet) if source.join_lines else set()
             waiting: list[Paragraph] = []
@@ -109,7 +117,7 @@ class Reflow:
         return written
 
     def _of_book(
-        self, sheet: Sheet, written: dict[Row, str | None], wrapping: Wrapping
+        self, sheet: Sheet, written: dict[Row, str | None], wrapping: Wrapping, headings: set[int]
     ) -> list[Paragraph]:
         mark_notes(sheet, self._last)
         body, found, notes = sheet.body, list[Paragraph](), list[str]()
@@ -123,15 +131,19 @@ class Reflow:
                 notes += filter(None, [line])
                 continue
             one = self._last = rows[row]
-            if row in joined:
+            declared = row.start in headings
+            if last and found and found[-1].is_heading and is_next_piece(last, one, _HEADING_GAP):
+                found[-1].lines[-1] += f"\u3000{line or ''}"
+            elif row in joined and not declared:
                 found[-1].lines.append(line or "")
                 found[-1].is_heading = False
             else:
                 atop = row is body[0]
                 spaced = bool(last and not atop and is_spaced(last, one))
-                heading = is_heading(one, atop or spaced, rows.get(following.get(row, row)))
+                after = rows.get(following.get(row, row))
+                heading = declared or is_heading(one, atop or spaced, after)
                 paragraph = Paragraph("\n" * (1 + spaced), [line or ""], is_heading=heading)
-                if atop and last and not wrapping.stands_alone(row):
+                if atop and last and not declared and not wrapping.stands_alone(row):
                     paragraph.continues = goes_on_overleaf(last, one, self._indents)
                 if not wrapping.is_marked:
                     indent = one.is_indented and not heading and not paragraph.continues
@@ -139,7 +151,7 @@ class Reflow:
                 found.append(paragraph)
             found[-1].notes += notes
             notes = []
-        if body and wrapping.stands_alone(body[-1]):
+        if body and (wrapping.stands_alone(body[-1]) or body[-1].start in headings):
             self._last = None
         if notes and not found:
             found.append(Paragraph("\n", [], continues=True))

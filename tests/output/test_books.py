@@ -100,6 +100,11 @@ def test_headings_and_blank_lines_are_kept(written):
     )
 
 
+def test_a_heading_that_was_read_in_two_pieces_is_one_line(written):
+    rows = [("第二章", 3, -2, 1.3), ("帰郷", 8.5, -2, 1.3), *bodies()[0]]
+    assert written([boxed(rows)], book=True).decode().startswith("第二章\u3000帰郷\n")
+
+
 @pytest.mark.parametrize("vertical", [True, False])
 @pytest.mark.parametrize(
     ("ruby", "expected"),
@@ -169,6 +174,48 @@ def test_epub(written, vertical):
     assert rubies == [["岬", "みさき"], ["覚", "さ"]]
     assert find("package.opf", "//@page-progression-direction") == ["rtl" if vertical else "ltr"]
     assert (b"vertical-rl" in archive.read("book/style.css")) == vertical
+
+
+def as_html(blocks):
+    tags = ((("p", "h2")[is_heading], text) for text, is_heading in blocks)
+    return "<html><h1></h1>" + "".join(f"<{tag}>{text}</{tag}>" for tag, text in tags)
+
+
+def as_docling(blocks):
+    items = [{"label": ("text", "section_header")[own], "text": text} for text, own in blocks]
+    return json.dumps({"schema_name": "DoclingDocument", "texts": items})
+
+
+def as_mineru(blocks):
+    return json.dumps(
+        [{"type": "text", "text": text, "text_level": +own, "page_idx": 0} for text, own in blocks]
+    )
+
+
+def as_word(blocks):
+    """With the ids that a Japanese Word gives its styles, and a running head."""
+    main = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
+    paragraph = '<w:p><w:pPr><w:pStyle w:val="{1:d}"/></w:pPr><w:r><w:t>{0}</w:t></w:r></w:p>'
+    parts = {
+        "document.xml": "".join(paragraph.format(*block) for block in blocks),
+        "header1.xml": paragraph.format("海辺の家", False),
+        "styles.xml": '<w:style w:styleId="1"><w:name w:val="heading 1"/></w:style>',
+        "_rels/document.xml.rels": '<Relationship Type="a/header" Target="header1.xml"/>',
+    }
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(f"word/{name}", f"<w:root {main}>{content}</w:root>")
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("spelled", [as_html, as_docling, as_mineru, as_word])
+def test_what_a_file_calls_a_heading_starts_a_chapter(command, write, tmp_path, spelled):
+    texts = ["この間題を検討する。", "帰郷", "駅を出た。", "朝", "目が覚めた。"]
+    path = write("book", spelled([(text, bool(n % 2)) for n, text in enumerate(texts)]))
+    command("correct", path, "--to", "epub", "-o", tmp_path / "out")
+    contents = zipfile.ZipFile(tmp_path / "out/book.epub").read("book/contents.xhtml")
+    assert etree.fromstring(contents).xpath("//*[@href]/text()")[1:] == ["帰郷", "朝"]
+    assert command("correct", path, "--book")[0].split() == ["この問題を検討する。", *texts[1:]]
 
 
 @pytest.mark.skipif(not shutil.which("epubcheck"), reason="epubcheck is not installed")

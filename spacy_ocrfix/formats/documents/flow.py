@@ -49,6 +49,7 @@ class Flow:
         self._collapsed: dict[int, list[Run]] = {}  # further spaces, by the offset of the one read
         self._readings: list[list[Any]] = []
         self._base: int | None = None  # where the text starts that waits for its ruby
+        self._headings: set[int] = set()  # blocks
 
     @property
     def text(self) -> str:
@@ -103,6 +104,11 @@ class Flow:
     def end_block(self) -> None:
         """No sentence is read across it."""
         self._line_ended, self._block = True, self._blocks[-1] + bool(self._length)
+        self._headings.discard(self._block)  # one that had no text
+
+    def mark_heading(self) -> None:
+        """The block that has just been started."""
+        self._headings.add(self._block)
 
     def _separate(self, following: str) -> None:
         if not (self._line_ended or self._spaces):
@@ -129,7 +135,12 @@ class Flow:
         self._blocks += [self._block] * text.count("\n")
 
     def lattice(self) -> Lattice:
-        notes = {"verbatim": self._verbatim, "readings": [one for one in self._readings if one[2]]}
+        lines = zip(re.finditer("(?m)^.*", self.text), self._blocks, strict=True)
+        notes = {
+            "verbatim": self._verbatim,
+            "readings": [one for one in self._readings if one[2]],
+            "headings": [list(line.span()) for line, block in lines if block in self._headings],
+        }
         meta = self.meta | {key: own for key, own in notes.items() if own}
         lattice = Lattice.from_text(self.text, meta=meta)
         lattice.layouts = [Layout(block=block) for block in self._blocks]

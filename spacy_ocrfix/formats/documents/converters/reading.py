@@ -13,6 +13,7 @@ from ..tree.html import add_html
 from .tools import Tool
 
 _TYPES = ("type", "label", "category", "block_type")
+_HEADINGS = ("title", "section_header", "Title", "Section-header")
 
 
 @dataclass(eq=False)
@@ -94,6 +95,8 @@ class _Walk:
         if copy is None and self._tool.is_copy(item, owner):
             copy = self._copy("")
         verbatim = verbatim or any(item.get(key) in self._verbatim for key in _TYPES)
+        if item.get("text_level") or any(item.get(key) in _HEADINGS for key in _TYPES):
+            (copy or self._page).mark_heading()
         keys = [key for key in self._keys if item.get(key)]
         for key in keys:
             if key != keys[0]:

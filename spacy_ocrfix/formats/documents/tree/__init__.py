@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from urllib.parse import unquote
 
-from ....lattice import Lattice
+from ....lattice import Aside, Lattice
+from ....layout.heads import HEAD
 from ....text.decoding import decode_exactly
 from ....text.edits import Edit
 from ....text.errors import OcrfixError, naming
@@ -17,11 +19,12 @@ from ..flow import Flow, pieces_of, stored_edits
 from ..marked_text import edit_bytes
 from .html import add_html
 from .tags import escaped
-from .word import add_word
+from .word import add_word, heading_styles
 
 KINDS = {"epub": "e-book", "docx": "Word document", "html": "web page"}
 _CONTAINER = "META-INF/container.xml"
 _WORD_PARTS = ("footnotes", "endnotes", "header", "footer")
+_WORD_MARGIN = re.compile(r"/(?:head|foot)er\d*\.xml$")
 
 
 def recognise(kind: str, source: Source) -> bool:
@@ -34,7 +37,11 @@ def recognise(kind: str, source: Source) -> bool:
 
 
 def read(kind: str, source: Source) -> Iterator[Lattice]:
-    return (flow.lattice() for flow in _flows(kind, source))
+    for flow in _flows(kind, source):
+        lattice = flow.lattice()
+        if kind == "docx" and _WORD_MARGIN.search(flow.meta["part"]):
+            lattice.asides = [Aside(*line.span(), HEAD) for line in re.finditer(".+", flow.text)]
+        yield lattice
 
 
 def write_back(kind: str, source: Source, edits: Sequence[Sequence[Edit]]) -> bytes:
@@ -62,12 +69,15 @@ def _flows(kind: str, source: Source) -> list[Flow]:
         add_html(flow := Flow(), decode_exactly(source.content, source.encoding)[0], "")
         return [flow]
     archive = Archive(source.content, KINDS[kind])
+    styles = "word/styles.xml"
+    headings = heading_styles(archive.xml(styles)) if styles in archive else set()
+    add = add_html if kind == "epub" else partial(add_word, headings=headings)
 
     def flow_of(path: str) -> Flow:
         content, flow = archive.read(path), Flow(part=path)
         with naming(path):
             text = decode_exactly(content, source.encoding)[0]
-        (add_html if kind == "epub" else add_word)(flow, text, path)
+        add(flow, text, path)
         return flow
 
     paths, contents = _chapters(archive) if kind == "epub" else (_word_parts(archive), [])

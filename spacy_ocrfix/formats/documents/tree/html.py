@@ -18,6 +18,7 @@ _BLOCKS = _names(
     "fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr html legend li main "
     "menu nav ol p pre section summary table tbody td tfoot th thead tr ul navlabel doctitle"
 )
+_HEADINGS = _names("h1 h2 h3 h4 h5 h6")
 _UNPARSED = _names("script style title textarea xmp iframe noembed")
 _RUBY = _names("rt rp rtc")
 _UNREAD = _names("del template select datalist svg annotation annotation-xml") | _RUBY
@@ -35,6 +36,8 @@ def add_html(flow: Flow, text: str, holder: Hashable) -> None:
             _follow(inside, name, token)
             if name in _BLOCKS:
                 flow.end_block()
+                if name in _HEADINGS and token.kind == OPEN:
+                    flow.mark_heading()
             elif name == "img" and token.kind == OPEN and not unread:
                 _add_picture(flow, token)
             elif name == "br" and not unread:

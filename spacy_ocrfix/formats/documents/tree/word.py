@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
+from typing import Any
 
 from ..flow import Flow
 from .tags import CLOSE, OPEN, TEXT, Token, add_text, tokens, unescaped
@@ -14,11 +15,23 @@ _NAMESPACE = re.compile(
 _UNREAD = {"del", "moveFrom", "rt"}
 _SIGNS = {"tab": "\t", "ptab": "\t", "noBreakHyphen": "-", "sym": "〓"}
 _CODE_STYLE = re.compile(r"code|verbatim|preformatted|\AHTML\d*\Z", re.I)
+_HEADING_STYLE = re.compile(r"heading \d|title", re.I)
 _HIDDEN, _VERBATIM = "hidden", "verbatim"
 
 
-def add_word(flow: Flow, text: str, holder: Hashable) -> None:
-    """The text must be well formed."""
+def heading_styles(styles: Any) -> set[str]:
+    """A style's id is in the language of the Word that wrote it, but its name is in English."""
+
+    def attribute(element: Any, name: str) -> str:
+        return next((value for key, value in element.items() if key.endswith("}" + name)), "")
+
+    names = styles.iterfind("{*}style/{*}name")
+    own = (one for one in names if _HEADING_STYLE.fullmatch(attribute(one, "val")))
+    return {attribute(one.getparent(), "styleId") for one in own}
+
+
+def add_word(flow: Flow, text: str, holder: Hashable, headings: Container[str]) -> None:
+    """The text must be well formed. `headings` are the ids of their styles."""
     own = {f"{prefix}:" if prefix else "" for prefix in _NAMESPACE.findall(text)}
     names: list[str] = []  # of the open elements; those of other namespaces keep a colon
     marks: dict[int, str] = {}  # by depth
@@ -33,6 +46,8 @@ def add_word(flow: Flow, text: str, holder: Hashable) -> None:
                 flow.copies.append(flows[-1])
             elif name == "fldChar":
                 fields = max(fields + {"begin": 1, "end": -1}.get(token.get("fldCharType"), 0), 0)
+            elif names[-3:] == ["p", "pPr", "pStyle"] and token.get("val") in headings:
+                flows[-1].mark_heading()
             elif mark := _mark(names, token):
                 marks[mark[0]] = mark[1]
         if token.kind == TEXT and "rt" in names and names[-1] == "t":
