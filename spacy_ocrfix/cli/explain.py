@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from ..components.corrector import Corrector
-from ..correction.explanation import Explanation
+from ..correction.explanation import Explanation, meaning
 from ..formats import read_source
 from ..formats.faults import blamed_on
 from ..formats.source import Source
@@ -96,13 +96,21 @@ def _lines(explanation: Explanation, text: str) -> Iterator[str]:
     verdict = (
         f"  {'made' if explanation.made else 'offered'} at {start}: confidence {confidence:.2f}"
     )
+    if explanation.origins:
+        verdict += f", as in {' and '.join(explanation.origins)}"
     if explanation.harm is None:
         yield f"{verdict}, from a rule or a closed list"
         return
     yield f"{verdict}, risk of harm {explanation.harm:.2f}"
     named = ((one or "(nothing)", chance) for one, chance in explanation.candidates)
     listed = (f"{'(any other)' if one == '〓' != before else one} {p:.2f}" for one, p in named)
-    yield f"  candidates: {', '.join(listed)}"
+    if explanation.candidates:
+        yield f"  candidates: {', '.join(listed)}"
+    for name, _, own in explanation.said:
+        yield f"  {name} has: {own or '(nothing)'}"
     for side, bunsetsu in zip(("read", "edited"), explanation.parses, strict=True):
         yield f"  parse as {side}: {' / '.join(bunsetsu)}"
     yield "  evidence: " + ", ".join(f"{name} {share:+.1f}" for name, share in explanation.reasons)
+    yield from (
+        f"    {name}: {meaning(name) or 'not described'}" for name, _ in explanation.reasons
+    )

@@ -1,6 +1,5 @@
 """`ocrfix_corrector`: decides on edits, and writes them beside the text."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -11,12 +10,15 @@ from spacy.training import Example
 
 from ..annotations import opinion  # noqa: F401  (it registers its extension)
 from ..annotations.deferred import Deferred, set_spans
-from ..annotations.extensions import CORRECTOR, lattice_of, store
+from ..annotations.extensions import CORRECTOR, lattice_of, store, stored
+from ..correction.compare import compare
+from ..correction.compare.ruling import Ruling, Weighed
 from ..correction.decision import Decision, decide, other_readings
 from ..correction.explanation import Explanation, explain
 from ..correction.phrasing import bunsetsu_finder
 from ..correction.steps import Findings, examine
 from ..text.errors import OcrfixError
+from ..text.patterns import compile_pattern
 from .base import Component, check_probability
 from .examining import Parsing
 from .scorer import truth_of, with_printed_row
@@ -73,10 +75,7 @@ def make_corrector(
 
 def check_patterns(patterns: list[str]) -> list[str]:
     for pattern in patterns:
-        try:
-            re.compile(pattern)
-        except (re.error, OverflowError, RecursionError) as error:
-            raise OcrfixError(f"protect: {pattern} is no regular expression ({error})") from None
+        compile_pattern(pattern, f"protect: {pattern}")
     return patterns
 
 
@@ -87,13 +86,20 @@ class Corrector(Parsing):
 
     def annotate(self, docs: Sequence[Doc]) -> None:
         found = self.findings(docs)
-        decisions = [decide(findings, self.min_confidence) for findings in found]
+        decisions = list(map(self._decide, docs, found))
         for doc, findings, decision in zip(docs, found, decisions, strict=True):
             self.set_annotations(doc, findings, decision)
+
+    def _decide(self, doc: Doc, findings: Findings) -> Decision:
+        alone = decide(findings, self.min_confidence)
+        comparison = self.workspace.comparison(lattice_of(doc), findings)
+        return Ruling(comparison, alone, self.min_confidence).decision() if comparison else alone
 
     def set_annotations(self, doc: Doc, findings: Findings, decision: Decision) -> None:
         self.publish(doc, findings.guard, CORRECTOR, decision.edits)
         store(doc, "offers", list(map(tuple, decision.offers)))
+        if isinstance(decision, Weighed) or stored(doc, "origins"):  # an opinion may be withdrawn
+            store(doc, "origins", getattr(decision, "origins", []))
         store(doc, "nbest", Deferred(partial(_readings, decision, self.nbest)))
         store(doc, "bunsetsu", bunsetsu := Deferred(bunsetsu_finder(findings, decision.taken)))
         set_spans(doc, "bunsetsu", bunsetsu)
@@ -104,7 +110,10 @@ class Corrector(Parsing):
     def explain(self, doc: Doc) -> list[Explanation]:
         """Of the edits and offers on a Doc that has been through the pipeline."""
         findings = examine(lattice_of(doc), self.toolkit(), self.guard(doc), in_full=True)
-        return explain(findings, Decision(doc._.ocr_edits, doc._.ocr_offers))
+        ruling = None
+        if comparison := compare(lattice_of(doc), findings):
+            ruling = Ruling(comparison, decide(findings, self.min_confidence), self.min_confidence)
+        return explain(findings, Decision(doc._.ocr_edits, doc._.ocr_offers), ruling)
 
     def initialize(self, get_examples: Callable[[], Iterable[Example]], *, nlp: Any = None) -> None:
         """Adapt the model to the examples, for every component of `nlp` that shares it.

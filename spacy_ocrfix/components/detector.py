@@ -6,7 +6,8 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..annotations.deferred import Deferred, set_spans
-from ..annotations.extensions import closed_edits, store
+from ..annotations.extensions import closed_edits, lattice_of, store
+from ..correction.compare.revision import revised
 from ..correction.suspicion import Suspicions, suspect
 from ..text.errors import OcrfixError
 from .base import check_probability
@@ -51,6 +52,8 @@ class Detector(Parsing):
         found = self.findings(docs)
         suspicions = suspect(found, self.method == "atsumi", self.shortlist_threshold)
         for doc, findings, own in zip(docs, found, suspicions, strict=True):
+            if comparison := self.workspace.comparison(lattice_of(doc), findings):
+                own = revised(own, comparison, self.shortlist_threshold, self.method == "atsumi")
             self.mark_protected(doc, findings.guard)
             self.set_annotations(doc, own)
 

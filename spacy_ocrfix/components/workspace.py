@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from spacy.language import Language
 
+from ..correction.compare import Comparison, compare
 from ..correction.passage.guard import Guard
 from ..correction.steps import Findings, examine_all
 from ..correction.toolkit import Toolkit
@@ -65,6 +67,16 @@ class Workspace:
             for own, findings in zip(new.values(), found, strict=True):
                 own[key] = findings
         return [own[key] for own in done]
+
+    def comparison(self, lattice: Lattice, findings: Findings) -> Comparison | None:
+        """Of a lattice whose findings have just been asked for, if it has other readings."""
+        if not lattice.others:
+            return None
+        (done,), key = self._done_on([lattice]), (Comparison, id(findings))
+        if key not in done:
+            # The copy keeps the work from holding its own key alive.
+            done[key] = compare(copy(lattice), findings)
+        return done[key]
 
     def _done_on(self, lattices: Sequence[Lattice]) -> list[dict[Any, Any]]:
         """If any of them is new, the work on all others is forgotten."""

@@ -76,6 +76,12 @@ class Alignment:
         free = (self.partners[own] < 0) & (self.backwards[theirs] < 0)
         for side in (own, theirs):  # matches may overlap
             free[1:] &= side[1:] > np.maximum.accumulate(side)[:-1]
+        # Where lines come in another order, a match may run on into one that ends alike by chance.
+        lines = self.one.lines[own], self.other.lines[theirs]
+        for end in (0, -1):
+            overhang = (lines[0] == lines[0][end]) | (lines[1] == lines[1][end])
+            if overhang.sum() < min(GRAM, len(own)):
+                free &= ~overhang
         if free.sum() >= min(len(own) * 0.6, 5):
             self.partners[own[free]], self.backwards[theirs[free]] = theirs[free], own[free]
 
@@ -140,6 +146,16 @@ class Alignment:
                     )
                     self.pair(rows[:size][::step], columns[:size][::step])
 
+    def keeps_to(self, groups: Sequence[Group]) -> bool:
+        """Whether it pairs the lines of each group with one another, and with no others."""
+        own, theirs = (np.full(len(ink.line_starts), -1) for ink in (self.one, self.other))
+        for number, (rows, columns) in enumerate(groups):
+            own[rows] = theirs[columns] = number
+        paired = np.flatnonzero(self.partners >= 0)
+        numbers = own[self.one.lines[paired]]
+        is_kept = (numbers == theirs[self.other.lines[self.partners[paired]]]).all()
+        return bool(groups and is_kept and np.isin(range(len(groups)), numbers).all())
+
     def same_lines(self) -> list[tuple[int, int]]:
         """Pairs of lines that have nearly all their characters in common."""
         paired = np.flatnonzero(self.is_same())
@@ -160,6 +176,8 @@ def align(
     by_text.take_text(found)
     same = by_text.is_same()
     for groups in _ways_by_lines(by_text, layouts, other_layouts):
+        if by_text.keeps_to(groups):
+            break
         by_lines = Alignment(one, other)
         by_lines.take_lines(groups, same)
         by_lines.take_text(found)

@@ -1,10 +1,10 @@
-"""A whole model: a folder of four files, and of two more if it has words and pre-war text."""
+"""A whole model: a folder of four files, and of three more that it can do without."""
 
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, fields
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
@@ -20,8 +20,9 @@ from .words import WordModel
 
 SHIPPED = Path(__file__).parents[1] / "data"
 FILES = ("language.bin", "cloze.bin", "errors.bin", "networks.bin")
-OPTIONAL_FILES = ("words.bin", "prewar.bin")
+OPTIONAL_FILES = ("words.bin", "prewar.bin", "comparing.bin")
 _KIND, _VERSION = "networks", 3
+_COMPARING_KIND, _COMPARING_VERSION = "comparing networks", 1
 EDITION = 2
 _NAMES = ("doubt", "weights", "judge", "suspicion")
 Costs = dict[str, dict[str, float]]  # for each table, its weights by name
@@ -76,6 +77,27 @@ class Networks:
         save_arrays(path, _KIND, _VERSION, arrays, meta)
 
 
+@dataclass
+class Comparers:
+    """The networks that weigh other readings and opinions."""
+
+    first: Network  # the evidence on a change → whether it helps, does nothing or harms
+    second: Network  # the same again, knowing how the page's other changes fared
+    suspicion: Network  # agreement and disagreement at a position → whether it was misread
+
+    @classmethod
+    def load(cls, path: Path) -> Comparers:
+        arrays, meta = load_arrays(path, _COMPARING_KIND, _COMPARING_VERSION)
+        return cls(*(Network.from_arrays(arrays, one.name, meta[one.name]) for one in fields(cls)))
+
+    def save(self, path: Path) -> None:
+        arrays, meta = dict[str, Any](), {}
+        for name, network in vars(self).items():
+            arrays |= network.to_arrays(name)
+            meta[name] = {"inputs": network.inputs, "outputs": network.outputs}
+        save_arrays(path, _COMPARING_KIND, _COMPARING_VERSION, arrays, meta)
+
+
 @dataclass(eq=False)
 class Model:
     language: LanguageModel
@@ -85,11 +107,12 @@ class Model:
     words: WordModel | None = None
     prewar: LanguageModel | None = None
     folder: Path | None = None  # None until it has been saved and loaded
+    comparers: Comparers | None = None
 
     def save(self, folder: Path) -> None:
         parts: tuple = (self.language, self.cloze, self.errors, self.networks)
         for part, name in zip(
-            (*parts, self.words, self.prewar), FILES + OPTIONAL_FILES, strict=True
+            (*parts, self.words, self.prewar, self.comparers), FILES + OPTIONAL_FILES, strict=True
         ):
             if part:
                 part.save(folder / name)
@@ -114,7 +137,7 @@ def load_model(folder: str | Path | None = None) -> Model:
     key = folder, fingerprint(folder)
     model = _loaded.get(key)
     if model is None:
-        language, cloze, errors, networks, words, prewar = (
+        language, cloze, errors, networks, words, prewar, comparing = (
             folder / name for name in FILES + OPTIONAL_FILES
         )
         model = Model(
@@ -125,10 +148,21 @@ def load_model(folder: str | Path | None = None) -> Model:
             WordModel.load(words) if words.exists() else None,
             LanguageModel.load(prewar) if prewar.exists() else None,
             folder,
+            Comparers.load(comparing) if comparing.exists() else None,
         )
         _check_parts(model)
         _loaded[key] = model
     return model
+
+
+def comparers_of(model: Model) -> Comparers:
+    """The shipped ones, if it has none: their evidence means the same under any model."""
+    return model.comparers or _shipped_comparers()
+
+
+@cache
+def _shipped_comparers() -> Comparers:
+    return Comparers.load(SHIPPED / "comparing.bin")
 
 
 def files_in(folder: Path) -> list[str]:
