@@ -31,7 +31,7 @@ _HOUSE_NUMBER = re.compile(
 )
 # A number with nothing to say that it is a house's, as in 山下町279です. It must count nothing.
 _PLAIN_NUMBER = re.compile(
-    rf"(?:[市区郡町村]|[上下][るル]|[東西]入)(?: ?[ぁ-ヿ一-鿿々]){{1,28}}?"
+    rf"(?:[市区郡町村]|[上下][るル]|[東西]入|[丁筋]目(?=\D{{1,8}}町))(?: ?[ぁ-ヿ一-鿿々]){{1,28}}?"
     r"(?<![第約計はをにでとがへもの])( ?)"
     rf"(?:{DIGIT}+|(?<=町)[一二三四五六七八九十〇百千]+(?![ぁ-んァ-ヶ一-鿿](?<![のノ番でにへをはがとま])))"
     rf"(?! ?(?:[\d%％/／:：A-Za-z{_COUNTERS}]|か[所月]|[,.，．]\d))"

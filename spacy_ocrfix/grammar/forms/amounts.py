@@ -14,7 +14,7 @@ from .values import NUMERALS, yen
 _COUNTERS = "個点件本枚台冊箱袋名人回式組泊食着部通月日年時分号番歳"
 # Up to its unit or a dash. Or two in a row are taken for one, with 円 for a misread 万.
 _ONE_AMOUNT = re.compile(
-    r"(?:[¥\\]\**-?|JPY-)?(?:(?<![\dO.,])[ー一]|(?<!一)式|[^-¥\\円圓―—~_*ー一式])+(?:[円圓][也整]?)?"
+    r"(?:[¥\\]\**-?|JPY-)?(?:(?<![\dO.,])[ー一]|(?<![一\d])式|[^-¥\\円圓―—~_*ー一式])+(?:[円圓][也整]?)?"
 )
 # A dash is a minus unless it ends a word of Latin letters, a number or an amount, as in a range.
 # With a space after it, it is a list's mark or a separator.
@@ -25,10 +25,16 @@ _NUMBER_AFTER = re.compile(r"[.,]\d|[十百千万億兆]")
 _COMMA_LOST = re.compile(r"[¥\\]\d{1,3} \d{3}(?![\d,円])")
 _VAGUE = re.compile(rf"(?:[数何幾\d]|[{NUMERALS}][、,・]?)\Z")  # 数十万円, 二、三千円
 _OTHER_UNIT = re.compile(r"(?:単位:?|\()(?:[千百万億]+円|\w?ドル|ユーロ|USD|EUR)")
+_WORD_AND_DIGIT = re.compile(rf"(?![{NUMERALS}])[ぁ-ん一-鿿、:]{DIGIT}")
 _UNIT_REACH = 3000  # characters, or about a page
 _NO_MONEY = re.compile(
     rf"(?!です|とな|にな)[^\W\d]|[%/:~×]|[-.,]\d| ?[%{_COUNTERS}千万億円](?![一-鿿])"
 )
+
+
+def _opens_word(page: Page, place: int) -> bool:
+    """The 額 of 金額500円 and the 券 of 金券500円 are no misread digits."""
+    return place + 2 in page.labels or bool(_WORD_AND_DIGIT.match(page.folded, place + 1))
 
 
 class Amount(ShippedKind):
@@ -53,6 +59,8 @@ class Amount(ShippedKind):
         readings = super().readings(page, start, end)
         for best in readings[:1]:
             head, tail = best.leaves[0], best.leaves[-1]
+            if head.read == "金" and _opens_word(page, head.start):
+                return self.readings(page, head.end + 1, end)
             for leaf, edge, rest in (
                 (head, head.start, (head.end, end)),
                 (tail, tail.end, (start, tail.start)),
