@@ -150,6 +150,7 @@ RUBY = [
     Pattern("repeat", "〴", "／″＼", "／″(?=＼)"),
     Pattern("repeat", "〳", "／＼", "／(?=＼)"),
     Pattern("repeat", "〵", "＼", "(?:(?<=／)|(?<=／″))＼"),
+    Pattern("repeat", "〵", "\\", r'(?<=[ぁ-ヶ一-鿿])/["″]?\\'),  # typed at half width
 ]
 # In a document that is marked up, these are markup wherever they stand.
 ONLY_IF_MARKED = [
