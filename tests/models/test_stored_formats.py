@@ -59,8 +59,8 @@ def test_an_earlier_model_gives_what_it_gave(root, tmp_path, version):
 
 
 def test_a_later_version_is_refused_by_name(nlp):
-    with pytest.raises(OcrfixError, match="format version 2"):
-        Lattice.from_dict(Lattice.from_text("猫").to_dict() | {"version": 2})
+    with pytest.raises(OcrfixError, match="format version 99"):
+        Lattice.from_dict(Lattice.from_text("猫").to_dict() | {"version": 99})
     with pytest.raises(OcrfixError, match="format version 2"):
         nlp.get_pipe("ocrfix_corrector").from_bytes(
             srsly.msgpack_dumps({"version": 2, "texts": {}, "model": {}})
