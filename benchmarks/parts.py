@@ -1,9 +1,9 @@
 """What each kind of evidence adds on real scans, and what became of the errors that are left.
 
-    parts.py SCANS
+    parts.py SCANS [--models FIRST SECOND]
 
 A kind is taken away by giving its inputs their mean from training, in all four networks. They are
-not trained again, so a part may add less than its row suggests.
+not trained again, so a part may add less than its row suggests. parse_worth.py measures the parse.
 """
 
 from __future__ import annotations
@@ -16,13 +16,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from folds import add_models, unseen
 from real import FORMS, Results, means, read_tracks, resampled
+from spacy.language import Language
 
 import spacy_ocrfix
 from spacy_ocrfix.components.corrector import MIN_CONFIDENCE
 from spacy_ocrfix.correction.decision import accepted
 from spacy_ocrfix.correction.doubt import find_doubts
-from spacy_ocrfix.correction.doubt.context_signs import GRAMMAR_SIGNS
 from spacy_ocrfix.correction.passage.guard import Guard
 from spacy_ocrfix.correction.steps import study
 from spacy_ocrfix.correction.toolkit import Toolkit
@@ -36,11 +37,11 @@ EVIDENCE = {
     "the word list": "split_(word|length|fam|gain)|(longest|commonest)_word|kanji_pair|lone_kanji"
     "|_run_|(left|right)_pair$|longer_word|breaks_word|(pair|word)_(before|after)|two_holes",
     "the document as a witness": "elsewhere|echo|_edits|_stays|recurs|in_passage",
-    "the parse": "|".join(map(re.escape, GRAMMAR_SIGNS))
-    + "|parse|analyses|faulted|unknown_word|grammar_fault|morpheme|join_cost|blame",
+    "signs of the engine's habits": "_kind_|same_(printed|read|character)|passage_(voiced|small)",
     "signs of lost punctuation": "comma|full_stop|_mark$|paragraph_length",
     "scores by rank": "score_(rank|depth)",
 }
+PREWAR = "the model of pre-war text"
 
 
 def blinded(network: Network, pattern: str) -> Network:
@@ -87,21 +88,37 @@ def causes(toolkit: Toolkit, pairs: Sequence[Pair]) -> Counter[str]:
     return found
 
 
+def pipeline_without(model: Model, part: str) -> Language:
+    if part in EVIDENCE:
+        model = without(model, EVIDENCE[part])
+    elif part == PREWAR:
+        model = replace(model, prewar=None)
+    nlp = spacy_ocrfix.load()
+    for _, component in nlp.pipeline:
+        component.ocr_model = model  # its `folder` is set, so it is not saved
+    return nlp
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scans", type=Path)
-    tracks, model = read_tracks(parser.parse_args().scans), load_model()
-    variants = {name: without(model, pattern) for name, pattern in EVIDENCE.items()}
-    variants |= {"the model of pre-war text": replace(model, prewar=None), "nothing": model}
-    for name, variant in variants.items():
-        nlp = spacy_ocrfix.load()
-        for _, component in nlp.pipeline:
-            component.ocr_model = variant  # its `folder` is set, so it is not saved
-        results = {track: Results(nlp, pairs) for track, pairs in tracks.items()}
-        print(f"without {name}", *means(results, resampled(tracks)), sep="\n  ", flush=True)
+    add_models(parser)
+    given = parser.parse_args()
+    tracks = read_tracks(given.scans)
+    models = {folder: load_model(folder) for folder in given.models or [None]}
+    for part in (*EVIDENCE, PREWAR, "nothing"):
+        nlps = {folder: pipeline_without(model, part) for folder, model in models.items()}
+        results = {
+            track: Results(lambda page, nlps=nlps: nlps[unseen(page, given.models)], pairs)
+            for track, pairs in tracks.items()
+        }
+        print(f"without {part}", *means(results, resampled(tracks)), sep="\n  ", flush=True)
     for form in FORMS:
         pairs = [pair for track, own in tracks.items() if track.endswith(form) for pair in own]
-        found = causes(Toolkit(model), pairs)
+        found = Counter[str]()
+        for folder, model in models.items():
+            own = [pair for pair in pairs if unseen(pair.file, given.models) == folder]
+            found += causes(Toolkit(model), own)
         print(
             form, ", ".join(f"{cause} {n / found.total():.0%}" for cause, n in found.most_common())
         )

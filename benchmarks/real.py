@@ -1,6 +1,6 @@
 """Measures the default pipeline on real scans, and on right text.
 
-    real.py SCANS [RIGHT] [--config NAME] [--edits]
+    real.py SCANS [RIGHT] [--models FIRST SECOND] [--edits]
 
 SCANS has a folder for each kind of document, with NAME.gt.txt, each engine's NAME.ENGINE.txt and
 its lattice beside that. RIGHT holds KIND.jsonl. `--edits` lists the edits that do harm.
@@ -11,10 +11,11 @@ from __future__ import annotations
 import argparse
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
+from folds import add_models, pipelines
 from rapidfuzz.distance import Levenshtein
 from spacy.language import Language
 
@@ -29,6 +30,7 @@ from spacy_ocrfix.training.pairs import Pair
 UNREADABLE, FEWEST_ERRORS = 0.25, 25  # of a reading's characters; of a kind on a track
 FORMS = "lattice", "text"
 _RESAMPLES = 2000
+Pipelines = Callable[[Path], Language]  # the one to correct a page with
 
 
 def errors_in(text: str, truth: str) -> int:
@@ -58,11 +60,12 @@ def read_tracks(folder: Path) -> dict[str, list[Pair]]:
 class Results:
     """One track's."""
 
-    def __init__(self, nlp: Language, pairs: list[Pair]) -> None:
+    def __init__(self, pipeline_for: Pipelines, pairs: list[Pair]) -> None:
         self.tallies: dict[Path, Tally] = defaultdict(Tally)
         self.gains: list[tuple[Edit, int, str]] = []  # of each edit alone, with its text
         scores, wrong = [], []
         for lattice, truth, page in pairs:
+            nlp = pipeline_for(page)
             doc, before = nlp(spacy_ocrfix.make_doc(nlp, lattice)), errors_in(lattice.text, truth)
             self.tallies[page].add(truth, doc.text, doc._.ocr_corrected)
             offsets, own = misread(doc.text, truth)
@@ -123,9 +126,10 @@ def means(results: dict[str, Results], times: dict[Path, np.ndarray]) -> Iterato
             yield f"{form}: {shares}, AP {precision:.2f}"
 
 
-def measure_scans(nlp: Language, folder: Path, listing: bool) -> None:
+def measure_scans(pipeline_for: Pipelines, folder: Path, listing: bool) -> None:
     tracks = read_tracks(folder)
-    results, times = {name: Results(nlp, own) for name, own in tracks.items()}, resampled(tracks)
+    results = {name: Results(pipeline_for, own) for name, own in tracks.items()}
+    times = resampled(tracks)
     for track, own in results.items():
         removed, harmful = own.figures(times)
         print(
@@ -180,13 +184,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scans", type=Path)
     parser.add_argument("right", type=Path, nargs="?")
-    parser.add_argument("--config", default="default")
+    add_models(parser)
     parser.add_argument("--edits", action="store_true")
     arguments = parser.parse_args()
-    nlp = spacy_ocrfix.load(arguments.config)
-    measure_scans(nlp, arguments.scans, arguments.edits)
+    measure_scans(pipelines(arguments.models), arguments.scans, arguments.edits)
     if arguments.right:
-        measure_right_text(nlp, arguments.right, arguments.edits)
+        measure_right_text(spacy_ocrfix.load(), arguments.right, arguments.edits)
 
 
 if __name__ == "__main__":
