@@ -63,6 +63,8 @@ def _is_head(edge: Edge, near: Vicinity) -> bool:
 def _recurs_as_head(edge: Edge, near: Vicinity, twins: Twins) -> bool:
     """Where no boxes show the margin. Any text may stand at two pages' edges by chance."""
     twins = [(n, o) for n, o in twins if _depth(o) == _depth(edge) and not _ends_sentence(o)]
+    if edge.follows:  # after the same words, it is part of a passage that is repeated
+        twins = [(n, o) for n, o in twins if not o.follows or o.follows.text != edge.follows.text]
     pages, text = {away for away, _ in twins}, edge.row.text.strip()
     if _ends_sentence(edge) or pages.isdisjoint((-2, -1, 1, 2)):
         return False
@@ -74,6 +76,8 @@ def _recurs_as_head(edge: Edge, near: Vicinity, twins: Twins) -> bool:
     if any(edge.counts_on(other, away) for away, other in twins):
         return True
     interrupting = edge.interrupts + sum(other.interrupts for _, other in twins)
+    if edge.side == "inside" and interrupting + sum(o.side != "inside" for _, o in twins) < 2:
+        return False  # an answer or a cell that comes often
     is_regular = len(pages) >= min(3, len(near.around) // 2)
     if _COMMON_WORD.fullmatch(edge.says.words) or not edge.opens:
         # A sentence's last word, or a letter's, or its signature.

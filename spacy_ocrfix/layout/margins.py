@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..lattice import Box
-from ..text.characters import fold
-from .language import shipped_language
+from .language import bond
 from .numerals import Numbered, numbered
 from .sheets import Row, Sheet
 
@@ -34,27 +33,22 @@ class Edge:
     follows: Row | None  # the row before it in reading, if a sentence is left open there
     outer: list[Row]  # those between it and the paper's edge
     band: list[Row]  # those level with it, if their boxes set them apart from the text
+    precedes: Row | None = None  # the next row of the text, if it stands inside
 
     @cached_property
     def says(self) -> Numbered:
         return numbered(self.row.text)
 
     @cached_property
-    def bond(self) -> float:
-        """By how many nats the open sentence before it makes its first words likelier."""
-        if not (self.follows and self.says.words):
-            return 0
-        cost, tail, head = (
-            shipped_language().cost,
-            fold(self.follows.text)[-6:],
-            fold(self.row.text)[:3],
-        )
-        return cost(tail) + cost(head) - cost(tail + head)
-
-    @property
     def interrupts(self) -> bool:
         """Whether a sentence runs on around it."""
-        return self.follows is not None and self.bond < _BOUND
+        if not (self.follows and self.says.words):
+            return self.follows is not None
+        if self.precedes and not (
+            self.precedes.is_prose and bond(self.follows.text, self.precedes.text) > 0
+        ):
+            return False
+        return bond(self.follows.text, self.row.text) < _BOUND
 
     @property
     def is_crosswise(self) -> bool:
@@ -142,7 +136,7 @@ class Margins:
                 follows = None if before.is_finished else before
                 if end < len(rows) and not _OPENS.match(rows[end].text):
                     for row in rows[index:end]:
-                        yield Edge(row, self.sheet, "inside", follows, [], [])
+                        yield Edge(row, self.sheet, "inside", follows, [], [], rows[end])
         for side, outermost, follows in (
             ("bottom", rows[: -_DEEPEST - 1 : -1], self.open_row),
             ("top", rows[:_DEEPEST], self._open_before),

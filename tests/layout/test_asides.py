@@ -86,6 +86,8 @@ def test_a_heading_stays_though_the_heads_repeat_it(head):
             for rows in [[*PAGES[0][:2], "私はしばらくのあいだそこから一歩も動く"]] * 3
         ],
         [PAGES[0], PAGES[0]],
+        [[*rows[:1], rows[1][:19] + "？", "いいえ", *PAGES[0][1:]] for rows in FINISHED],
+        [[*rows, PAGES[0][0], "ことを目的とする", "- 次の項目"] for rows in FINISHED],
     ],
 )
 def test_real_text_at_the_edges_stays(pages):

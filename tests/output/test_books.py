@@ -7,7 +7,7 @@ import subprocess
 import zipfile
 
 import pytest
-from books import PARAGRAPHS, bodies, boxed, jsonl, over, paperback
+from books import PARAGRAPHS, as_text, bodies, boxed, jsonl, over, paperback
 from lxml import etree
 
 import spacy_ocrfix
@@ -91,6 +91,18 @@ def test_a_footnote_follows_the_paragraph_that_it_interrupts(written):
         boxed(second[:1], False),
     ]
     assert written(pages, book=True).decode() == f"{PARAGRAPHS[0]}\n注 湿った風は雨の前ぶれ。\n"
+
+
+def test_ruby_with_a_loose_box_does_not_cut_the_sentence(written):
+    rows = bodies(99)[0]
+    page = boxed([rows[0], ("樂諾", 6, 0.6, 1), *rows[1:]])
+    assert written([page], book=True).decode() == BOOK.replace("\n", "\n樂諾\n", 1)
+
+
+def test_a_garbled_page_number_does_not_cut_the_sentence(written):
+    first, second = bodies(7)[:2]
+    pages = as_text([first, ["】o", *second]])
+    assert f"{PARAGRAPHS[2]}\n】o\n" in written(pages, book=True).decode()
 
 
 def test_headings_and_blank_lines_are_kept(written):
