@@ -10,6 +10,7 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ..annotations.extensions import edit_makers, stored, suspicion_array
+from ..annotations.opinion import edit_origins
 from ..formats.source import Source
 from ..layout.asides import with_asides
 from .corrected import Corrected
@@ -20,7 +21,7 @@ from .reflow import Reflow
 def record_of(doc: Doc, reflow: Reflow) -> dict[str, Any]:
     """The input's own keys are carried through. A list is empty if no component wrote it."""
     lattice, suspicion = doc._.ocr_lattice, suspicion_array(doc)
-    corrected, continues = prose_of(doc, reflow)
+    (corrected, continues), edits = prose_of(doc, reflow), doc._.ocr_edits
     return {
         "id": None,
         "source": None,
@@ -30,8 +31,10 @@ def record_of(doc: Doc, reflow: Reflow) -> dict[str, Any]:
         **({"continues": continues} if reflow.source.book else {}),
         "asides": Corrected(doc).labels() if with_asides(lattice).asides else [],
         "edits": [
-            edit._asdict() | {"component": maker}
-            for edit, maker in zip(doc._.ocr_edits, edit_makers(doc), strict=True)
+            edit._asdict() | {"component": maker, "origins": origins}
+            for edit, maker, origins in zip(
+                edits, edit_makers(doc), edit_origins(doc, edits), strict=True
+            )
         ],
         "suspicion": [] if suspicion is None else np.round(suspicion.astype(float), 4).tolist(),
         "shortlist": [place._asdict() for place in doc._.ocr_shortlist],

@@ -34,7 +34,8 @@ def test_jsonl_carries_keys_through_in_order(ocrfix, write):
         str(path),
         PRINTED,
     )
-    assert list(first["edits"][0]) == ["start", "end", "before", "after", "confidence", "component"]
+    keys = "start", "end", "before", "after", "confidence", "component", "origins"
+    assert tuple(first["edits"][0]) == keys
     assert len(first["suspicion"]) == len(READ) and first["bunsetsu"][0] == [0, 3]
     assert second["text"] == "猫\u2028" and second["addresses"] == second["fields"] == []
 

@@ -186,6 +186,14 @@ def test_places_come_most_suspect_first_beside_their_images(review, assets, down
     assert len(pair.lattice.layouts) == 1 and pair.lattice.candidate_text != pair.lattice.text
 
 
+def test_ruby_is_labelled_and_stays_out_of_contexts(review, write):
+    text = "図書館の隣の部屋では、係の人がこの間\nとしょかん\n題を検討する。\n" + PROBLEM
+    page = review(write("a.txt", text))
+    assert page.inner_text(".text:has(.aside)") == "としょかんruby"
+    choose(page, 1, "間")
+    assert "係の人がこの間問題を検討する。" in page.inner_text("#contexts li").replace("\n", "")
+
+
 def test_users_text_stays_text(review, write):
     text = "</script><img src=x onerror=document.title='run'><!--$data"
     page = review(write("in.jsonl", json.dumps({"id": text, "text": text})))

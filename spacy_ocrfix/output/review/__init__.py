@@ -16,6 +16,7 @@ from ...formats import format_of, has_pages
 from ...formats.documents.jsonl import to_record
 from ...formats.source import Source
 from ...lattice import Lattice
+from ...layout.asides import with_asides
 from ..records import line_of
 from .places import disputes_of, places_of
 from .scans import Scans
@@ -39,6 +40,7 @@ def part(source: Source, docs: Iterator[Doc]) -> bytes:
     for doc in docs:
         lattice = doc._.ocr_lattice
         sheet = {**identity_of(lattice), **file, "text": lattice.text, "places": places_of(doc)}
+        sheet["asides"] = with_asides(lattice).asides
         bulk = {
             "suspicion": [round(score, 2) or 0 for score in doc._.ocr_suspicion or ()],
             "verticalRows": [row for row, layout in enumerate(lattice.layouts) if layout.vertical],

@@ -12,6 +12,7 @@ function addSheet(node) {
   const sheet = JSON.parse(node.textContent);
   Object.assign(sheet, { characters: Array.from(sheet.text), lines: [], bulkNode: node.nextElementSibling });
   const { characters, places } = sheet;
+  const asides = new Map(sheet.asides.map(([start, , kind]) => [start, kind]));
   const isRecord = !/[\n\f]/.test(sheet.text);
   const last = pages.at(-1);
   if (!(isRecord && last?.[0].isRecord && last.length < MOST_RECORDS)) pages.push([]);
@@ -21,6 +22,7 @@ function addSheet(node) {
     const mark = characters[end];
     if (mark !== undefined && mark !== "\n" && mark !== "\f") continue;
     const line = { sheet, start, end, row, isRecord, page: pages.length - 1, places: [], marked: false };
+    line.aside = asides.get(start);
     while (places[next]?.start <= end) addPlace(line, places[next++]);
     sheet.lines.push(line);
     if (start < end || line.places.length || mark === "\n" || !pages.at(-1).length) pages.at(-1).push(line);
@@ -36,6 +38,18 @@ const slice = (sheet, start, end) => sheet.characters.slice(start, end).join("")
 const bulkOf = (sheet) => (sheet.bulk ??= JSON.parse(sheet.bulkNode.textContent));
 const valueOf = (place) => place.decision?.value ?? place.after ?? place.before;
 const placesOf = (lines) => lines.flatMap((line) => line.places);
+
+// So many characters of the running text before a place (step -1) or after it (step 1).
+function textBeside({ line, start, end }, step, count) {
+  const { sheet } = line, found = [];
+  for (let index = sheet.lines.indexOf(line); sheet.lines[index] && found.length < count; index += step) {
+    const own = sheet.lines[index];
+    if (own !== line && (own.aside || line.aside)) continue;
+    const range = step < 0 ? [own.start, Math.min(own.end, start)] : [Math.max(own.start, end), own.end];
+    for (let at = step < 0 ? range[1] - 1 : range[0]; range[0] <= at && at < range[1] && found.length < count; at += step) found.push(sheet.characters[at]);
+  }
+  return (step < 0 ? found.reverse() : found).join("");
+}
 
 function addPlace(line, place) {
   Object.assign(place, { line, before: slice(line.sheet, place.start, place.end), group: [place] });

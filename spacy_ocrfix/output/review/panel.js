@@ -64,9 +64,8 @@ function drawGroup() {
   const first = Math.floor(group.indexOf(current) / MOST_CONTEXTS) * MOST_CONTEXTS;
   const listed = group.slice(first, first + MOST_CONTEXTS);
   for (const place of listed) {
-    const { sheet, page } = place.line, item = element("li", place === current ? "here" : "");
-    const beside = (start, end) => slice(sheet, Math.max(start, 0), end).replace(/\s+/g, " ");
-    item.append(element("small", "", page + 1), beside(place.start - AROUND, place.start), placeNode(place), beside(place.end, place.end + AROUND));
+    const item = element("li", place === current ? "here" : "");
+    item.append(element("small", "", place.line.page + 1), textBeside(place, -1, AROUND), placeNode(place), textBeside(place, 1, AROUND));
     item.onclick = () => show(place);
     byId("contexts").append(item);
   }

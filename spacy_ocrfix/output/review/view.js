@@ -42,6 +42,7 @@ function lineNode(line, look) {
     done = place.end;
   }
   addCharacters(line.end);
+  if (line.aside) text.append(element("small", "aside", say(line.aside)));
   node.append(tick, linePicture(line, look) ?? "", text);
   node.classList.toggle("here", line === current?.line);
   return node;
