@@ -1,13 +1,13 @@
 title: "Correct Japanese OCR output"
 description: >
   Adapts the model to an engine, corrects a folder of pages, measures the result and packages the
-  pipeline. It runs offline on assets/. Point the variables at your own files, as in
+  pipeline. It runs offline, on pages of an engine with strong habits. Point the variables at your own files, as in
   `spacy project run all . --vars.train my/pairs`.
 
 vars:
-  train: "assets/train"  # OCR files, each with NAME.gt.txt beside it
-  test: "assets/test"  # the same, and not learned from
-  pages: "assets/test"  # what is to be corrected
+  train: "assets/unfamiliar/train"  # OCR files, each with NAME.gt.txt beside it
+  test: "assets/unfamiliar/test"  # the same, and not learned from
+  pages: "assets/unfamiliar/test"  # what is to be corrected
   config: "default"
   name: "ocrfix_adapted"
   version: "1.0.0"
