@@ -55,5 +55,6 @@ def peaks_of(matrix: np.ndarray, alphabet: Sequence[str], blank: int) -> list[Pe
         likely = np.flatnonzero(frame >= min(_LEAST_PROBABILITY, frame[label]))
         likely = likely[np.argsort(-frame[likely], kind="stable")][:_MOST_CANDIDATES].tolist()
         own = [("" if n == blank else alphabet[n], min(float(frame[n]), 1)) for n in likely]
-        found.append(Peak(own, start - length / 2))
+        middle = int(strengths.argmax()) + 0.5 if label == blank else length / 2
+        found.append(Peak(own, start - length + middle))
     return found

@@ -3,53 +3,51 @@ model says which one reads on."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain, pairwise
+from math import inf
 from statistics import mean, median, median_low
 
 from ..lattice import Box
-from ..text.characters import fold
+from ..text.characters import KANJI, fold
 from .geometry import mostly_vertical, upright
 from .language import shipped_language
-from .tables import side_by_side
+from .tables import is_number, side_by_side
 
 Group = list[int]
 Lines = list[list[int]]  # each with its pieces
+Pair = tuple[int, int, tuple[float, float]]  # a line, the one below it, and their column's extent
 
 _ALONG, _ACROSS = 0, 1
 _DEEPEST = 8
 # Lengths are in line thicknesses, which is to say characters.
 _GUTTER = 0.35  # at least, between boxes that were trimmed
 _PROSE = 6  # a narrower column holds a table's cells
+_SPACING = 6  # at most, between the characters of a word that is spaced out to fill its cell
 _FOLD = 1.5  # blank lines, which the gap between the two pages of a spread exceeds
 _CONVINCING = 3.0  # nats by which the language model overrules the layout
+_SPACED = re.compile(f"[(【]?[{KANJI}ぁ-ヶ] [{KANJI}ぁ-ヶー][)】]?")
 
 
-def lines_in_order(boxes: Sequence[Box], texts: Sequence[str], *, released: bool = False) -> Lines:
-    """Indexes in reading order, with the pieces that a detector made of one line together.
-
-    `released` gives the order that saved decisions may rest on: see scan/released.py.
-    """
-    if not boxes:
-        return []
-    sheet, page = _Sheet(boxes, texts, released), list(range(len(boxes)))
-    return sheet.read(page, 0) if released else sheet.read_tables_apart(page)
+def lines_in_order(boxes: Sequence[Box], texts: Sequence[str]) -> Lines:
+    """Indexes in reading order, with the pieces that a detector made of one line together."""
+    return Sheet(boxes, texts).read_tables_apart(list(range(len(boxes)))) if boxes else []
 
 
 @lru_cache(maxsize=4096)
-def _reads_on(tail: str, head: str) -> float:
+def _gain(tail: str, head: str) -> float:
     """By how many nats `tail` makes `head` likelier. No one junction may count for too much."""
     cost = shipped_language().cost
     alone = min(cost(head), cost("〓" + head) - cost("〓"))
     return min(max(alone + cost(tail) - cost(tail + head), -_CONVINCING), 2 * _CONVINCING)
 
 
-class _Sheet:
+class Sheet:
     """The boxes of a page, turned so that lines run rightwards. A tier is then a column."""
 
-    def __init__(self, boxes: Sequence[Box], texts: Sequence[str], released: bool) -> None:
-        self.released = released
+    def __init__(self, boxes: Sequence[Box], texts: Sequence[str]) -> None:
         self.vertical = mostly_vertical(boxes)
         self.whole = [upright(box, self.vertical) for box in boxes]
         self.boxes = list(map(_trimmed, self.whole))
@@ -89,12 +87,20 @@ class _Sheet:
         down = self._each(columns, depth)
         if sections[1:]:
             # Gaps that all columns share are a spread's fold or a table's rules; one may be chance.
-            spread = self.vertical and blank_lines > _FOLD
+            spread = self.vertical and blank_lines > _FOLD and self._share(sections, columns)
             rows = sum(len(self._columns(section)) > 1 for section in sections)
             bias = -_CONVINCING if spread or rows > 2 else _CONVINCING
         else:
             bias = len(group) * (1.0 if self._look_like_prose(columns, prose) else -0.5)
-        return down if self._fluency(down) + bias > self._fluency(across) else across
+        return down if self._wins(self._fluency(down) + bias - self._fluency(across)) else across
+
+    def _wins(self, lead: float) -> bool:
+        """Every choice that rests on the language model is made here."""
+        return lead > 0
+
+    def _share(self, sections: list[Group], columns: list[Group]) -> bool:
+        """Whether any section reaches into two of the columns."""
+        return any(not any(set(own) <= set(column) for column in columns) for own in sections)
 
     def _each(self, parts: list[Group], depth: int) -> Lines:
         return [line for part in parts for line in self.read(part, depth + 1)]
@@ -124,11 +130,25 @@ class _Sheet:
             if last and self._columns(last)[1:] and self._columns(last + band)[1:]:
                 parts[-1] += band
                 continue
-            parts.append(band)
+            parts += self._after_inset(parts.pop(), band) if parts else [band]
             # One column may start before the other.
             while parts[1:] and self._columns(band)[1:] and self._leads_into(*parts[-2:]):
                 parts[-2:] = [parts[-2] + parts[-1]]
         return parts
+
+    def _after_inset(self, above: Group, band: Group) -> list[Group]:
+        """Text that runs on below a side note, and then fills the width, is not cut by the note."""
+        first, *others = self._columns(above)
+        if not others or not all(map(self._is_prose, [first, *others])):
+            return [above, band]
+        end = self._extent(list(chain(*others)), _ACROSS)[1]
+        tail = [index for index in first if self.boxes[index][1] > end]
+        gaps = self._gaps(tail + band)
+        indent = abs(self._extent(tail or band, _ALONG)[0] - self._extent(band, _ALONG)[0])
+        if len(gaps) < 2 or max(gaps) - min(gaps) > 0.3 * self.size or indent > 0.5 * self.size:
+            return [above, band]
+        rest = [index for index in above if index not in tail]
+        return [rest, tail, band]
 
     def _leads_into(self, above: Group, below: Group) -> bool:
         gap = self._extent(below, _ACROSS)[0] - self._extent(above, _ACROSS)[1]
@@ -149,7 +169,7 @@ class _Sheet:
 
     def _is_margin(self, edge: Group) -> bool:
         """A heading or a page number, above or below vertical text."""
-        lone = self.vertical and len(edge) <= 2 and not self.released
+        lone = self.vertical and len(edge) <= 2
         return all(self._is_crosswise(i) or (lone and self.texts[i].isdecimal()) for i in edge)
 
     def _is_crosswise(self, index: int) -> bool:
@@ -182,18 +202,37 @@ class _Sheet:
         for above, band in pairwise(bands):
             last = {home[index]: index for index in above}
             first = {home[index]: index for index in reversed(band)}
-            full = all(n in last and self._is_full(last[n], *extents[n]) for n in first)
             fewer = len(first) < len({home[index] for index in rows[-1]})
-            gains = (self._junction(last[n], first[n]) for n in first)
-            if full and sum(gains) > (0 if fewer else _CONVINCING):
+            pairs = [(last[n], first[n], extents[n]) for n in first if n in last]
+            if len(pairs) == len(first) and self._wraps(rows[-1], pairs, fewer):
                 rows[-1] += band
             else:
                 rows.append(list(band))
         cells = (self._columns(row) if self._bands(row)[1:] else [row] for row in rows)
         return [line for cell in chain(*cells) for line in self._rows(cell)]
 
+    def _wraps(self, row: Group, pairs: list[Pair], fewer: bool) -> bool:
+        """Whether the lower line of each pair goes on in the cell of the upper one."""
+        if any(is_number(self.texts[upper]) for upper, _, _ in pairs):
+            return False
+        gap = min(self.boxes[lower][1] - self.boxes[upper][3] for upper, lower, _ in pairs)
+        # A row that has wrapped shows how close the lines of one cell stand.
+        if fewer and gap < min(self._gaps(row), default=-self.size) + 0.15 * self.size:
+            closed = all(self.texts[lower][-1:] == "。" for _, lower, _ in pairs)
+            if closed or all(
+                extent[0] > self._extent(row, _ALONG)[0] + self.size for *_, extent in pairs
+            ):
+                return True
+        return self._reads_on(pairs, fewer)
+
+    def _reads_on(self, pairs: list[Pair], fewer: bool) -> bool:
+        if not all(self._is_full(upper, *extent) for upper, _, extent in pairs):
+            return False
+        gain = sum(self._junction(upper, lower) for upper, lower, _ in pairs)
+        return self._wins(gain - (0 if fewer else _CONVINCING))
+
     def _junction(self, one: int, other: int) -> float:
-        return _reads_on(self.texts[one][-4:], self.texts[other][:3])
+        return _gain(self.texts[one][-4:], self.texts[other][:3])
 
     def _fluency(self, lines: Lines) -> float:
         body = (i for i in chain(*lines) if self.whole[i][3] - self.whole[i][1] > 0.6 * self.size)
@@ -212,12 +251,31 @@ class _Sheet:
     def _rows(self, group: Group) -> Lines:
         lines: Lines = []
         for band in self._bands(group):
-            for index in sorted(band, key=lambda i: self.whole[i][0]):
-                if lines and _is_next_piece(self.whole[lines[-1][-1]], self.whole[index]):
+            band = sorted(band, key=lambda i: self.whole[i][0])
+            spaced = self._spaced_out(band)
+            for index in band:
+                if index in spaced or (
+                    lines and _is_next_piece(self.whole[lines[-1][-1]], self.whole[index])
+                ):
                     lines[-1].append(index)
                 else:
                     lines.append([index])
         return lines
+
+    def _spaced_out(self, band: Group) -> set[int]:
+        """The characters that go on from the one before, in a word such as 売　掛　金."""
+        gaps = {
+            other: self.whole[other][0] - self.whole[one][2]
+            for one, other in pairwise(band)
+            if _SPACED.fullmatch(f"{self.texts[one]} {self.texts[other]}")
+        }
+        found = set()
+        for one, other in pairwise(band):
+            gap = gaps.get(other, inf)
+            near = gap < min(_SPACING * self.size, gaps.get(one, inf) + 0.5 * self.size)
+            if near and (gap < 2 * self.size or self._junction(one, other) > 0):
+                found.add(other)
+        return found
 
 
 def _trimmed(box: Box) -> Box:

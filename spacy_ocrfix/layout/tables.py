@@ -33,12 +33,12 @@ def side_by_side(rows: list[Row], boxes: Sequence[Box], texts: Sequence[str]) ->
         for at, (one, other) in enumerate(pairwise(row), 1):
             gap = boxes[one][2], boxes[other][0]
             headed = _repeats(_Halves(row[:at], row[at:]), texts)
-            if not (headed or (_is_number(texts[one]) and _is_label(texts[other]))):
+            if not (headed or (is_number(texts[one]) and _is_label(texts[other]))):
                 continue
             if not headed and any(number in own and gap[0] <= x <= gap[1] for own, (x, _) in tried):
                 continue
-            first, gap = _follow(rows, range(number, -1, -1), gap, boxes)
             last, gap = _follow(rows, range(number, len(rows)), gap, boxes)
+            first, gap = _follow(rows, range(number, -1, -1), gap, boxes)
             tried.append((range(first, last + 1), gap))
             halves = [_halves(own, sum(gap) / 2, boxes) for own in rows[first : last + 1]]
             body = halves[number - first + 1 :]
@@ -48,12 +48,12 @@ def side_by_side(rows: list[Row], boxes: Sequence[Box], texts: Sequence[str]) ->
     return []
 
 
-def _is_number(text: str) -> bool:
+def is_number(text: str) -> bool:
     return 2 * sum(map(str.isdecimal, text)) > len(text)
 
 
 def _is_label(text: str) -> bool:
-    return any(map(str.isalpha, text)) and not _is_number(text)
+    return any(map(str.isalpha, text)) and not is_number(text)
 
 
 def _halves(row: Row, place: float, boxes: Sequence[Box]) -> _Halves:
@@ -73,16 +73,16 @@ def _repeats(row: _Halves, texts: Sequence[str]) -> bool:
 
 def _follow(rows: list[Row], numbers: range, gap: Gap, boxes: Sequence[Box]) -> tuple[int, Gap]:
     """The last of those rows that leaves the gap open, and what is left of the gap."""
-    reached = numbers[0]
+    reached, gaps = numbers[0], [gap]  # a cell may cut it in two
     for before, number in pairwise(numbers):
         one, other = boxes[rows[before][0]], boxes[rows[number][0]]
         if abs(other[1] - one[1]) > (_BLANK + 1) * (one[3] - one[1]) / 0.7:  # they are trimmed
             break
-        if openings := list(_openings(rows[number], gap, boxes)):
-            reached, gap = number, max(openings, key=lambda own: own[1] - own[0])
+        if openings := [own for gap in gaps for own in _openings(rows[number], gap, boxes)]:
+            reached, gaps = number, openings
         elif len(rows[number]) < 3 or before != reached:  # or else two cells were read as one
             break
-    return reached, gap
+    return reached, max(gaps, key=lambda own: own[1] - own[0])
 
 
 def _openings(row: Row, gap: Gap, boxes: Sequence[Box]) -> Iterator[Gap]:
@@ -94,7 +94,7 @@ def _openings(row: Row, gap: Gap, boxes: Sequence[Box]) -> Iterator[Gap]:
 
 
 def _are_alike(body: list[_Halves], texts: Sequence[str]) -> bool:
-    """Headings also repeat over one table's groups of numbers, but then only the left has labels."""
+    """Headings also repeat over one table's groups of numbers, but only its left has labels."""
     sides = [[half for half in side if len(half) > 1] for side in zip(*body, strict=True)]
     if not sides or min(map(len, sides)) < _FEWEST_ROWS - 1:
         return False
@@ -107,7 +107,7 @@ def _are_independent(rows: list[_Halves], texts: Sequence[str]) -> bool:
     """Each side lists things and their amounts, and one goes on where the other has nothing."""
 
     def is_entry(half: Row) -> bool:
-        return len(half) > 1 and _is_label(texts[half[0]]) and _is_number(texts[half[-1]])
+        return len(half) > 1 and _is_label(texts[half[0]]) and is_number(texts[half[-1]])
 
     for side in zip(*rows, strict=True):
         labels = ["".join(texts[c] for c in half if _is_label(texts[c])) for half in side]

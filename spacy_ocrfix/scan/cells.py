@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -50,6 +51,7 @@ def cells_of(strip: Strip, pitch: float) -> list[Cell]:
     """The cheapest cutting: even, through little ink, and into nothing longer than a character."""
     amounts, longest = _amounts(strip), min(1.08 * strip.size, pitch) + 1
     pieces = _pieces(amounts, longest, 0.006 * strip.size)
+    shape_of = cache(lambda start, end: Shape.of(strip, start, end, pitch))
     # For each count of pieces, the ways to use them up: the cost, the last middle, and the cuts.
     ways: list[list[tuple[float, float, list[tuple[int, int]]]]] = [[(0.0, np.nan, [])]]
     for last, (_, end) in enumerate(pieces):
@@ -62,16 +64,20 @@ def cells_of(strip: Strip, pitch: float) -> list[Cell]:
             cost = 1 + _TOO_LONG * max(excess, 0) ** 1.5
             touches = first > 0 and pieces[first - 1][1] == start
             cost += _THROUGH_INK * amounts[start] * touches
+            if last == first + 1 and pieces[first][1] < pieces[last][0]:  # 。 and ） share a square
+                cost += 2 * (
+                    shape_of(*pieces[first]).is_stop and bool(shape_of(*pieces[last]).bracket)
+                )
             steps = [
                 (so_far + _unevenness(middle - at, pitch), cuts) for so_far, at, cuts in ways[first]
             ]
             before, cuts = min(steps)
             ways[-1].append((before + cost, middle, [*cuts, (start, end)]))
-            if excess < -0.45 and not touches and Shape.of(strip, start, end, pitch).is_bracket:
+            if excess < -0.45 and not touches and shape_of(start, end).bracket:
                 # It may be squeezed in between two characters, and then takes no step of its own.
                 ways[-1] += [(c - 0.2, at, [*cuts, (start, end)]) for c, at, cuts in ways[first]]
         ways[-1] = sorted(ways[-1], key=lambda way: way[0])[:8]
-    return [Cell(start, end, Shape.of(strip, start, end, pitch)) for start, end in ways[-1][0][2]]
+    return [Cell(start, end, shape_of(start, end)) for start, end in ways[-1][0][2]]
 
 
 def _amounts(strip: Strip) -> np.ndarray:

@@ -72,7 +72,10 @@ def _lengthened(strip: Strip, boxes: np.ndarray, free: np.ndarray) -> Strip:
 
 
 def _joined(strips: list[Strip]) -> list[Strip]:
-    """Pieces of a line that share a character become one, or it would be read twice."""
+    """Pieces of a line that share a character become one, or it would be read twice.
+
+    In very large print, the detector may also take parts of the characters for a line.
+    """
     joined: list[Strip] = []
     waiting = sorted(strips, key=lambda strip: strip.length)
     inks = np.array([strip.ink_box() for strip in waiting])
@@ -88,6 +91,9 @@ def _joined(strips: list[Strip]) -> list[Strip]:
         while (near := free & level & (start < last - 1) & (end > first + 1)).any():
             free &= ~near
             first, last = min(first, start[near].min()), max(last, end[near].max())
+        slack = 0.1 * strip.size
+        inside = (top > upper - slack) & (bottom < lower + slack)
+        free &= ~(inside & (start > first - slack) & (end < last + 6 * slack) & (start < last))
         joined.append(strip.spanning(first, last))
     return joined
 
@@ -122,6 +128,4 @@ def _strays(page: np.ndarray, boxes: np.ndarray, size: float, vertical: bool) ->
         corner, opposite = own[:, :2].min(axis=0), own[:, 2:].max(axis=0)
         sides = opposite - corner
         if sides.max() > 0.5 * size and 0.12 * size < sides.min() < 1.8 * size:
-            reach = np.maximum(sides, 0.7 * size) / 2 + 0.22 * size
-            quad = (corner + opposite) / 2 + reach * [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-            yield Strip.of(page, quad, 1.15 if vertical else 1.8)
+            yield Strip.around(page, np.append(corner, opposite), size, 1.15 if vertical else 1.8)

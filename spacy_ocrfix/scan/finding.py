@@ -6,9 +6,9 @@ import numpy as np
 
 from . import engine
 from .marks import Marks
-from .strips import Strip, runs_down, usual_size
+from .strips import Strip, runs_down, stretches, usual_size
 
-_CHARACTER = 13  # pixels that are enough for the detector
+_CHARACTER = 14  # pixels that are enough for the detector
 _THINNEST = 9  # pixels of a line that it has found, under which it looks again
 _SIDES = 640, 4000  # the least and the most that it sees of a page's longer side
 
@@ -35,7 +35,43 @@ def find_lines(page: np.ndarray, marks: Marks) -> list[Strip]:
         return []
     vertical = runs_down(strips)
     usual = usual_size(strips)
-    return [
-        strip if strip.length > 2.2 * usual else Strip.of(page, quad, 1.15 if vertical else np.inf)
-        for strip, quad in zip(strips, quads, strict=True)
-    ]
+    for index, (strip, quad) in enumerate(zip(strips, quads, strict=True)):
+        if strip.length <= 2.2 * usual:  # too short to show its direction
+            lone = strip.runs[-1][1] - strip.runs[0][0] < 1.2 * usual and strip.size > 0.6 * usual
+            digit = strip.vertical and len(strip.runs) == 1 and strip.size > 0.35 * usual
+            lone = lone or (digit and 0.7 * usual < np.ptp(strip.runs[0]) < 1.2 * usual)
+            strips[index] = Strip.of(page, quad, 1.15 if vertical and not lone else np.inf)
+    strips = [part for strip in strips for part in _parted(strip, usual)]
+    if vertical:
+        return strips
+    rows = np.array([strip.ink_box() for strip in strips if not strip.vertical]).reshape(-1, 4)
+    return [part for strip in strips for part in _in_rows(strip, rows, usual)]
+
+
+def _in_rows(strip: Strip, rows: np.ndarray, usual: float) -> list[Strip]:
+    """In a table, lone digits and spaced-out characters under each other pass for a column."""
+    if not strip.vertical:
+        return [strip]
+    runs = np.array(strip.runs)
+    groups = np.split(runs, np.flatnonzero(runs[1:, 0] - runs[:-1, 1] > 0.45 * usual) + 1)
+    boxes = np.array([strip.box(group[0, 0], group[-1, 1]) for group in groups])
+    middles, levels = (boxes[:, :2] + boxes[:, 2:]) / 2, (rows[:, 1] + rows[:, 3]) / 2
+    apart = np.abs(middles[:, 1:] - levels).min(axis=1, initial=np.inf)
+    if (
+        len(groups) < 2
+        or apart.max() > 0.3 * usual
+        or (boxes[:, 3] - boxes[:, 1]).max() > 1.3 * usual
+    ):
+        return [strip]
+    return [Strip.around(strip.page, box, usual) for box in boxes]
+
+
+def _parted(strip: Strip, usual: float) -> list[Strip]:
+    """Lines that stand close may be found as one. Next to no ink lies between them."""
+    if strip.size < 1.9 * usual or strip.length < 1.5 * strip.size:
+        return [strip]
+    rows = strip.ink.sum(axis=1)
+    bands = [own for own in stretches(rows > 0.3 * rows.mean()) if np.ptp(own) > 0.3 * usual]
+    if len(bands) < 2 or any(not 0.7 * usual < np.ptp(own) < 1.3 * usual for own in bands):
+        return [strip]
+    return [strip.between(top - 0.25 * usual, bottom + 0.25 * usual) for top, bottom in bands]

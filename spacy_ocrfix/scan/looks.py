@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from ..lattice.ctc import Peak
+from ..text.characters import KANJI
 from . import engine
 from .cells import Cell, cells_of, pitches_of
-from .pooling import pooled
+from .pooling import peak_of, pooled
 from .shapes import weighed
+from .squeezing import BROAD, read_squeezed, widths_of
 from .stops import with_stops
 from .strips import Strip, stretches
+from .unread import with_unread_cells, with_unread_ink
 from .upright import read_upright
 
-# Lines are squeezed, since narrow characters are read as well as square ones, and sooner.
-_NARROW, _BROAD = 36, 52  # pixels for a length that equals a horizontal strip's thickness
+_DASH = re.compile(f"ー{{2,}}|(?<=[{KANJI}〇0-9、。」])ー(?![ァ-ヺ])")
 _LYING = 26  # pixels for a character that lies on its side
-_SURE_ACROSS, _SURE_DOWN = 0.7, 0.95
-_CONTEXT, _EDGE = 3.5, 1.4  # characters that are seen around a doubt, and not trusted at a cut
+_SURE_ACROSS, _SURE_DOWN = 0.7, 0.9
+_CONTEXT, _EDGE = 3.2, 1.4  # characters that are seen around a doubt, and not trusted at a cut
+_UNSQUEEZED = 1.5  # what a horizontal line's second look counts for, against the first's 1
 
 
 def read_lines(strips: list[Strip]) -> list[list[Peak]]:
@@ -30,18 +34,24 @@ def read_lines(strips: list[Strip]) -> list[list[Peak]]:
     return [_read_down(s, next(pitches)) if s.vertical else _read_across(s) for s in strips]
 
 
-def glance(crop: np.ndarray) -> list[Peak]:
-    """A character or two have no context to make up for being squeezed."""
-    length = crop.shape[1] / len(crop)
-    return engine.recognise(crop, length * (_NARROW if length > 2.5 else engine.LINE_HEIGHT))
-
-
 def _read_across(strip: Strip) -> list[Peak]:
-    peaks, scale = glance(strip.pixels), _BROAD / strip.thickness
-    doubts = _unsure(peaks, _SURE_ACROSS)
-    for second, start, end in _second_looks(strip.pixels, scale, doubts, strip.size):
-        peaks = pooled(peaks, second, strip.size, start, end)
-    return peaks
+    """First squeezed, and then in its own proportions."""
+    widths, size = widths_of(strip), strip.size
+    peaks = read_squeezed(strip, widths)
+    scale = BROAD / max(size, 0.5 * strip.thickness)
+    read = [peak for peak in peaks if peak.text.strip()]
+    # A number that was squeezed may have lost a digit without a trace.
+    doubts = [
+        one.place
+        for one, other in pairwise(read)
+        if (one.text + other.text).isascii()
+        and (one.text.isdecimal() or other.text.isdecimal())
+        and widths[int(one.place) : int(other.place) + 1].max() < 0.9 * scale
+    ]
+    doubts += _unsure(peaks, _SURE_ACROSS)
+    for second, start, end in _second_looks(strip.pixels, 1.1 * scale, doubts, size):
+        peaks = pooled(peaks, second, 0.8 * size, (start, end), _UNSQUEEZED)
+    return with_unread_ink(strip, peaks)
 
 
 def _read_down(strip: Strip, pitch: float) -> list[Peak]:
@@ -49,9 +59,10 @@ def _read_down(strip: Strip, pitch: float) -> list[Peak]:
     if not (cells := cells_of(strip, pitch)):
         return []
     peaks = read_upright(strip, cells, pitch)
-    counts = Counter(_home(peak, cells) for peak in peaks if peak.text.strip())
+    homes = [(peak, _home(peak, cells)) for peak in peaks if peak.text.strip()]
+    counts = Counter(cell for _, cell in homes)
     # Upright digits share a cell. Otherwise, a cell that gave no character or two was badly cut.
-    shared = {_home(peak, cells) for peak in peaks if peak.text.isdecimal()}
+    shared = {cell for peak, cell in homes if peak.text.isdecimal()}
     doubts = [cell.middle for cell in cells if counts[cell] != 1 and cell not in shared]
     doubts += _unsure(peaks, _SURE_DOWN)
     margin, (top, bottom) = round(0.25 * strip.size), strip.band
@@ -60,11 +71,25 @@ def _read_down(strip: Strip, pitch: float) -> list[Peak]:
         for first, last in _lying_words(second, pitch):
             peaks = [peak for peak in peaks if not first < peak.place < last]
             peaks += [peak for peak in second if first < peak.place < last]
-        peaks = pooled(sorted(peaks, key=lambda peak: peak.place), second, pitch, start, end)
-    for index, peak in enumerate(peaks):
-        if peak.text.strip() and counts[cell := _home(peak, cells)] < 2:
-            peaks[index] = weighed(peak, cell.shape)
-    return with_stops(strip, peaks)
+        peaks = pooled(sorted(peaks, key=lambda peak: peak.place), second, pitch, (start, end))
+    homes = [(peak, _home(peak, cells)) for peak in peaks]
+    counts = Counter(cell for peak, cell in homes if peak.text.strip())
+    peaks = [
+        weighed(peak, cell.shape) if peak.text.strip() and counts[cell] < 2 else peak
+        for peak, cell in homes
+    ]
+    return _with_dashes(with_unread_cells(cells, with_stops(strip, peaks), pitch))
+
+
+def _with_dashes(peaks: list[Peak]) -> list[Peak]:
+    """ー lengthens a kana. The same bar after a kanji or a digit, or twice, is a dash."""
+    read = [index for index, peak in enumerate(peaks) if peak.text.strip()]
+    for found in _DASH.finditer("".join(peaks[index].text[0] for index in read)):
+        for index in read[found.start() : found.end()]:
+            (_, chance), *others = peaks[index].candidates
+            chances = {**dict(others), "―": 0.8 * chance, "ー": 0.2 * chance}
+            peaks[index] = peak_of(chances, peaks[index].place)
+    return peaks
 
 
 def _home(peak: Peak, cells: list[Cell]) -> Cell:

@@ -17,11 +17,12 @@ from ..layout.page import needs_space
 from .completing import completed
 from .finding import find_lines
 from .gutters import split_at_gutters
-from .looks import glance, read_lines
+from .looks import read_lines
 from .marks import Marks
-from .ruby import as_ruby, bases_of, beside
+from .ruby import as_ruby, bases_of, beside, is_legible, sureness
+from .squeezing import glance
 from .strips import Strip, runs_down, skew_of
-from .turning import quarter_turns
+from .turning import is_plainly_upright, quarter_turns
 
 _MARKS_A_CHARACTER = 30  # a page with more separate marks of ink has text that was not read
 _SURE = 0.9  # of a character that the detector did not see
@@ -33,7 +34,7 @@ def read_picture(picture: Any) -> tuple[list[Line], int]:
     """The lines on the righted page, and the quarter turns anticlockwise that righted it."""
     pixels = np.ascontiguousarray(np.asarray(picture)[:, :, ::-1])
     strips = find_lines(pixels, marks := Marks.of(pixels))
-    if turns := quarter_turns(strips, glance):
+    if turns := 0 if is_plainly_upright(strips, glance) else quarter_turns(strips, glance):
         pixels = np.ascontiguousarray(np.rot90(pixels, turns))
         strips = find_lines(pixels, marks := Marks.of(pixels))
     skew, vertical = skew_of(strips), runs_down(strips)
@@ -66,19 +67,27 @@ def has_unread_ink(picture: Any, characters: int) -> bool:
 
 
 def _read(found: list[Strip], unseen: list[Strip]) -> tuple[list[Read], dict[Strip, list[Read]]]:
-    """The strips that hold text, and each one's ruby. What only the ink showed must be read well."""
+    """The strips that hold text, and each one's ruby. What only the ink showed must read well."""
     strips = found + unseen
-    bases = bases_of(strips, found)
-    strips = [beside(one, found[bases[n]]) if n in bases else one for n, one in enumerate(strips)]
-    looks = read_lines(strips)
-    read, ruby = [], defaultdict(list)
-    for index, (strip, peaks) in enumerate(zip(strips, looks, strict=True)):
-        base = bases.get(index)
-        based = base is not None and base not in bases and _text(looks[base]).strip()
-        if base is not None and based and (kana := as_ruby(peaks)):
-            ruby[strips[base]].append((strip, kana))
-        elif _text(peaks).strip() and (index < len(found) or (not based and _is_sure(peaks))):
-            read.append((strip, peaks))
+    bases = {strips[small]: found[base] for small, base in bases_of(strips, found).items()}
+    lines = [strip for strip in strips if strip not in bases]
+    read = [
+        (strip, peaks)
+        for strip, peaks in zip(lines, read_lines(lines), strict=True)
+        if _text(peaks).strip() and (strip in found or _is_sure(peaks))
+    ]
+    ruby, with_text = defaultdict(list), {strip for strip, _ in read}
+    cuts = {small: beside(small, base) for small, base in bases.items() if base in with_text}
+    legible = is_legible([cut for small, cut in cuts.items() if small not in found])
+    for small, base in bases.items():
+        peaks = (
+            read_lines([cuts[small]])[0] if small in cuts and (legible or small in found) else []
+        )
+        if (kana := as_ruby(peaks)) and (legible or sureness(kana) > _SURE):
+            ruby[base].append((cuts[small], kana))
+        elif small in found and not kana:  # a small line beside a large one
+            (peaks,) = read_lines([small])
+            read += [(small, peaks)] * (sureness(peaks) > (0.75 if small in cuts else 0))
     return read, ruby
 
 

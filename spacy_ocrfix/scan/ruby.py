@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
 from ..lattice.ctc import Peak
+from .looks import read_lines
 from .pooling import peak_of
 from .strips import Strip
 
 _KANA = re.compile("[ぁ-ゖァ-ヺー]")
 _LIKELIER = 20  # times that a kana is, where ruby stands
+_SAMPLE, _SURE = 10, 0.9
 
 
 def bases_of(strips: list[Strip], lines: list[Strip]) -> dict[int, int]:
@@ -36,6 +39,17 @@ def beside(strip: Strip, base: Strip) -> Strip:
     top = (top + bottom - size) / 2 - margin
     cut = base.part(start - 2 * margin, end + 2 * margin).between(top, top + size + 2 * margin)
     return replace(cut, known_band=(margin, margin + size))
+
+
+def is_legible(words: list[Strip]) -> bool:
+    """Nothing corrects ruby, so where a sample of it reads badly, it would only litter the text."""
+    sample = read_lines(words[:: max(len(words) // _SAMPLE, 1)])
+    return 2 * sum(sureness(as_ruby(peaks)) > _SURE for peaks in sample) >= len(sample)
+
+
+def sureness(peaks: list[Peak]) -> float:
+    """The mean chance of the characters that were read."""
+    return fmean([peak.candidates[0][1] for peak in peaks if peak.text.strip()] or [0])
 
 
 def as_ruby(peaks: list[Peak]) -> list[Peak]:

@@ -31,6 +31,13 @@ class Strip:
         along = (quad[1] - quad[0]) / width if width > 1 else np.array([1.0, 0.0])
         return cls(page, quad[0], along, round(width), round(height))
 
+    @classmethod
+    def around(cls, page: np.ndarray, box: np.ndarray, size: float, tall: float = np.inf) -> Strip:
+        """For a box of ink, with the room that the detector leaves around print of that size."""
+        reach = np.maximum(box[2:] - box[:2], 0.7 * size) / 2 + 0.22 * size
+        quad = (box[:2] + box[2:]) / 2 + reach * [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+        return cls.of(page, quad, tall)
+
     @property
     def vertical(self) -> bool:
         return bool(abs(self.along[1]) > abs(self.along[0]))
@@ -46,7 +53,7 @@ class Strip:
 
     def spanning(self, start: float, end: float) -> Strip:
         """Itself, made longer if it does not hold that stretch."""
-        if 0 <= start and end <= self.length:
+        if start >= 0 and end <= self.length:
             return self
         return self.part(min(start - 0.2 * self.size, 0), max(end + 0.2 * self.size, self.length))
 

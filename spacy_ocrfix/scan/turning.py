@@ -14,6 +14,22 @@ _LINES, _LENGTH = 3, 10  # of the sample, the latter in thicknesses
 _CLEARLY = 1.15  # times better than as it lies
 
 
+def is_plainly_upright(strips: list[Strip], recognise: Callable[[np.ndarray], list[Peak]]) -> bool:
+    """Most pages show it by a part of one line, which takes a quarter of the time."""
+    vertical = runs_down(strips)
+    own = [strip for strip in strips if strip.vertical == vertical]
+    if not own:
+        return False
+    longest = max(own, key=lambda strip: strip.length)
+    crop = longest.pixels[:, : _LENGTH * longest.thickness]
+    read = [peak for peak in recognise(crop) if peak.text.strip()]
+    sure = _sureness([[peak for peak in read if not peak.text.isascii()]])
+    if sure < max(0.65 * len(read), 7):
+        return False
+    stood = _sureness([recognise(_stood_up(crop, read))])
+    return stood > 0.6 * sure if vertical else stood < 0.3 * sure
+
+
 def quarter_turns(strips: list[Strip], recognise: Callable[[np.ndarray], list[Peak]]) -> int:
     """How often the page must be turned anticlockwise."""
     if not strips:

@@ -28,9 +28,9 @@ def read_upright(strip: Strip, cells: list[Cell], pitch: float) -> list[Peak]:
 def _tile(strip: Strip, cell: Cell, pitch: float) -> np.ndarray:
     shape, size = cell.shape, strip.size
     glyph = strip.own_ink[slice(*strip.reach), max(cell.start - 1, 0) : cell.end + 1]
-    if shape.is_bracket or shape.is_bar:  # vertical type turns these, so they are right as they lie
+    if shape.bracket or shape.is_bar:  # vertical type turns these, so they are right as they lie
         tile = _scaled(glyph, _WIDE / pitch, _HIGH / size, 0)
-        return np.pad(tile, [(0, 0), (5, 5) if shape.is_bracket else (2, 2)])
+        return np.pad(tile, [(0, 0), (5, 5) if shape.bracket else (2, 2)])
     # Stops and small kana stand to the right in a column, and low on the left in a row.
     shift = max(shape.offset, 0) * (shape.extent < 0.9)
     glyph = np.rot90(glyph, -1)

@@ -1,0 +1,54 @@
+"""Gives a character to ink that the recogniser passed over, as it does most ※ and many brackets."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..lattice.ctc import Peak
+from .cells import Cell
+from .pooling import peak_of
+from .strips import Strip
+
+_FAINTEST = 0.02  # chance of a near miss that the ink can bear out
+_BLOT = 0.2  # chance that such ink is no character after all
+
+
+def with_unread_ink(strip: Strip, peaks: list[Peak]) -> list[Peak]:
+    """In a horizontal line, a near miss is taken if a character's worth of ink is its alone."""
+    size, places = strip.size, [peak.place for peak in peaks if peak.text.strip()]
+    if len(places) < 2:
+        return peaks
+    peaks = list(peaks)
+    for index, peak in enumerate(peaks):
+        if peak.text or np.abs(np.subtract(places, peak.place)).min() < 0.7 * size:
+            continue
+        start = max(round(peak.place - 0.4 * size), 0)
+        ink = strip.ink[slice(*strip.band), start : round(peak.place + 0.4 * size)]
+        if min(ink.any(axis=0).mean(), ink.any(axis=1).mean()) > 0.55 and (taken := _taken(peak)):
+            peaks[index] = taken
+            places.append(peak.place)
+    return peaks
+
+
+def with_unread_cells(cells: list[Cell], peaks: list[Peak], pitch: float) -> list[Peak]:
+    """In a vertical line, the outline of a cell that gave nothing may also say what it is."""
+    for cell in cells:
+        # A bracket may be squeezed in, close to its neighbours.
+        reach = (0.1 if cell.shape.bracket else 0.25) * pitch
+        near = [peak for peak in peaks if cell.start - reach <= peak.place <= cell.end + reach]
+        if any(peak.text.strip() for peak in near):
+            continue
+        found = None
+        if mark := cell.shape.mark:
+            found = Peak([(mark, 1 - _BLOT), ("", _BLOT)], cell.middle)
+        elif cell.shape.extent > 0.55:
+            found = next(filter(None, map(_taken, near)), None)
+        if found:
+            peaks = [*(peak for peak in peaks if peak not in near), found]
+    return sorted(peaks, key=lambda peak: peak.place)
+
+
+def _taken(miss: Peak) -> Peak | None:
+    chances = {text: chance for text, chance in miss.candidates if text.strip()}
+    best = max(chances.values(), default=0)
+    return peak_of({**chances, "": _BLOT * best}, miss.place) if best >= _FAINTEST else None
