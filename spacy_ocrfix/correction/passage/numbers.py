@@ -45,6 +45,7 @@ _QUANTITY = re.compile(
 _KANJI_QUANTITY = re.compile(rf"([{_NUMERALS}]+)([{UNITS}]?)")
 _RELEVANT = re.compile(rf"[\dOIlＯＩｌ{_NUMERALS}{CIRCLED}]")
 _FIXED = re.compile(f"[{SIGNS}{CIRCLED}⁰¹²³⁴-⁾₀-₉Ⅰ-ⅿ㉑-㉟㌀-㏿]")
+_MISREAD_SIGN = re.compile(r"(?:\\[¥￥]|[土士]±) ?\d")  # as read, as printed, and its number
 _LONE_SIGN = re.compile(r"[(（][-−－+＋±][)）]")
 _LETTER_OF = {"0": "Oo", "1": "lI", "5": "S"}
 _KANA_OF = dict(zip("一二八三千〇十", "ーニハミチ○+", strict=True))
@@ -66,8 +67,8 @@ def keeps_numbers(text: str, edit: Edit) -> bool:
         return not (left[-1].isnumeric() and right[0].isdecimal())  # the commonest edit by far
     if _FIXED.search(before):
         return after == converted(before)
-    if _FIXED.search(after) and not (before == "\\" and re.match(r"[¥￥] ?\d", after + right)):
-        return False
+    if _FIXED.search(after):
+        return bool(_MISREAD_SIGN.match(before + after + right))
     if before and _LONE_SIGN.search(left[-1:] + before + right[:1]):
         return False
     if not _RELEVANT.search(left[-3:] + before + after + right[:3]):

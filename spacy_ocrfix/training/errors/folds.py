@@ -12,7 +12,7 @@ from ...correction.passage.guard import Guard
 from ...models.alphabet import Alphabet
 from ...models.language import LanguageModel
 from ...models.misreading import ErrorModel
-from ...text.characters import chinese_forms, fold, older_forms
+from ...text.characters import fold, kin_pairs, older_forms
 from ...text.constants import ENGINES
 from ..language.corpus import character_set
 from ..pairs import Pair
@@ -82,9 +82,8 @@ def build_error_models(
     printable = language.alphabet.characters
     read = "".join(pair.lattice.candidate_text for pair in [*pairs, *confusions])
     read += start.characters if start else ""
-    wanted = fold(
-        read + "".join([*chinese_forms(), *older_forms()]) + character_set("gb2312")[:4500]
-    )
+    read += "".join([*older_forms(), *(kin for kin, _ in kin_pairs())])
+    wanted = fold(read + character_set("gb2312")[:4500])
     characters = printable + "".join(sorted(set(wanted) - set(printable) - {"\ufffd"}))
     alphabet = Alphabet(characters)
     named = Counter(pair.lattice.engine for pair in pairs if pair.lattice.engine)

@@ -24,9 +24,10 @@ from ..pairs import Pair
 from .cases import Case, cases_of
 from .lessons import views
 from .misprints import Misprinter
-from .variants import in_dialect, in_variant_kana
+from .variants import in_dialect, in_variant_kana, in_variant_loanwords
 
 _STRANGER_SHARE = 0.65
+_LAID_OUT_SHARE = 2  # against plain prose, since only those pages have lists, tables and headings
 _LONGEST_LESSON, _PAGE_SIZES = 9000, (150, 300, 450, 450, 700, 1200, 3000)  # characters
 _NOUN = re.compile("(?<![一-鿿ァ-ヶー])(?:[一-鿿]{2,4}|[ァ-ヶー]{3,})(?=[のをがにはと、])")
 _SPEECH = re.compile("(?<=「)[^「」\\n]{8,50}(?=」)")
@@ -55,7 +56,11 @@ def curriculum(
 ) -> list[Case]:
     """`share` is how much of the pairs and of the library is drawn on."""
     rng, cases = Random(seed), []
-    pairs = [pair for pair in pairs if rng.random() < share]
+    pairs = [
+        pair
+        for pair in pairs
+        if rng.random() < share * (_LAID_OUT_SHARE if "part" in pair.lattice.meta else 1)
+    ]
     misprinters, writer = list(map(Misprinter, folds)), _Writer(model, library, rng)
 
     @cache
@@ -125,6 +130,7 @@ class _Writer:
             else:
                 text = self._with_terms(text) if rng.random() < 0.3 else text
                 text = in_variant_kana(text) if rng.random() < 0.03 else text
+                text = in_variant_loanwords(text, rng) if rng.random() < 0.5 else text
                 if (quotes := _SPEECH.findall(text)) and rng.random() < 0.4:
                     yield in_dialect(rng.choice(quotes), rng)
                 yield in_house_style(text, rng.random() < 0.15, rng)

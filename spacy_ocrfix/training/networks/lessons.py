@@ -17,7 +17,7 @@ from rapidfuzz.distance import Levenshtein
 from ...lattice import UNKNOWN, Lattice
 from ...text.characters import fold
 
-_OPTIONAL_COMMAS = 0.12
+_OPTIONAL_COMMAS = 0.15
 
 
 class Lesson(NamedTuple):
@@ -33,7 +33,7 @@ def views(lattice: Lattice, truth: str, rng: Random) -> Iterator[Lesson]:
     yield Lesson(lattice if named else replace(lattice, engine=None), truth)
     plain = lattice.meta.get("plain")  # the engine's own text file, where the page has it
     text = plain if isinstance(plain, str) else lattice.text + "\n" * rng.randrange(2)
-    yield Lesson(Lattice.from_text(text), _with_fewer_commas(text, truth, rng))
+    yield Lesson(Lattice.from_text(text), with_fewer_commas(text, truth, rng))
     choice = rng.random()
     if choice < 0.25:
         yield Lesson(_reduced(lattice, rng), truth)
@@ -46,7 +46,7 @@ def views(lattice: Lattice, truth: str, rng: Random) -> Iterator[Lesson]:
         yield from _excerpts(lattice, truth, rng)
 
 
-def _with_fewer_commas(text: str, truth: str, rng: Random) -> str:
+def with_fewer_commas(text: str, truth: str, rng: Random) -> str:
     """Bare text cannot show that a comma was lost, since another writer would have left it out."""
     text, truth = fold(text), fold(truth)
     steps = Levenshtein.editops(text, truth)

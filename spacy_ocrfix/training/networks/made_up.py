@@ -19,6 +19,7 @@ from ...text.characters import SMALL_KANA, kin_pairs
 from ...text.constants import WILDCARD, Kin, Script
 
 Habits = dict[str, tuple[str, float]]  # what is read for a character, and how often
+BRACKET_SIDES = "(（〈[〔{【", ")）〉]〕}】"
 _RIVALS = 48
 _LARGE = {pair[0]: pair[1] for pair in SMALL_KANA.split()}
 _HIRAGANA = re.compile("[ぁ-ん]")
@@ -90,7 +91,7 @@ class MadeUpEngine:
         kinds: list[Callable[[], Habits]] = [
             *(self._confuses, self._confuses, self._confuses_kana, self._confuses_signs),
             *(self._lacks_kanji, self._cuts, self._sheds_marks, self._misvoices),
-            *(self._enlarges, self._drops_small_kana, self._drops_stops),
+            *(self._enlarges, self._drops_small_kana, self._drops_stops, self._confuses_brackets),
         ]
         chosen = rng.sample(kinds, rng.choice((1, 1, 2, 2, 3, 4)))
         if rng.random() < 0.25:  # it cuts the line into characters before it reads them
@@ -135,6 +136,12 @@ class MadeUpEngine:
     def _confuses_signs(self) -> Habits:
         chars = self._of_scripts(Script.PUNCTUATION) + [c for c in "ー十一く1" if c in self._counts]
         return self._some(chars, lambda char: self._shapes.misreading(char, self._rng))
+
+    def _confuses_brackets(self) -> Habits:
+        """Each of a pair by itself, since a page on which both always change shows no fault."""
+        side, share = self._rng.choice(BRACKET_SIDES), self._share()
+        read = self._rng.choice(side)
+        return {char: (read, share) for char in side if char != read}
 
     def _lacks_kanji(self) -> Habits:
         shapes, repertoire = self._shapes, self._rng.choice((2000, 2600, 3500))

@@ -12,8 +12,8 @@ from ...models.misreading import ErrorModel
 from ...text.characters import SMALL_KANA, UNREADABLE, kin_pairs
 from ...text.constants import WILDCARD, Kin, Script
 from ..pages.compose import wrapped
-from .lessons import Lesson
-from .made_up import MadeUpEngine, Shapes, with_kana_fault
+from .lessons import Lesson, with_fewer_commas
+from .made_up import BRACKET_SIDES, MadeUpEngine, Shapes, with_kana_fault
 
 _KANA = re.compile("[ぁ-んァ-ヶー]")
 _LABEL = re.compile("[一-鿿ァ-ヶー0-9０-９]{2,}(?:[のと・][一-鿿ァ-ヶー]{2,})?")
@@ -24,11 +24,12 @@ _FAULTS: list[Kin | str] = [*Kin, Kin.VOICING, "any", "split", "doubled", "swapp
 _FAULTS += [Kin.LOOK_ALIKE, Kin.SIZE, Kin.VOICING, "rubbish", "split"]
 _FAULTS += ["dropped", "katakana"] * 2 + ["glyph"] * 3 + ["kanji"] * 4
 _FAULTS += ["lost small kana", Kin.SIZE, "sign", "shed mark", "split"] + ["kana", "rare"] * 2
+_FAULTS += ["bracket", "kana's script"]
 _FIELD_FAULTS: list[Kin | str] = [*Kin, "katakana", "split", "rare", "dropped"]
 _FIELD_FAULTS += ["kanji", "glyph"] * 3
-_COMMON_KANJI = 2400
+_COMMON_KANJI, _LIKE_KATAKANA = 2400, "うかがきぎせぜへべぺもやり"
 _MADE_UP_SHARE = 0.45  # of the pages, which a made-up engine reads as well
-_GRAMMAR_SHARE = 0.5  # and of which some sentences are shown with a fault in their kana
+_GRAMMAR_SHARE = 0.6  # and of which some sentences are shown with a fault in their kana
 
 
 class Misprinter:
@@ -61,7 +62,8 @@ class Misprinter:
             yield self._sentence(sentence, rng)
         page = "\n".join(wrapped(text, rng.randint(16, 45))) if rng.random() < 0.5 else text
         if len(text) < 1300 and rng.random() < _MADE_UP_SHARE:
-            yield Lesson(self.read_by_made_up_engine(page, rng), page)
+            read = self.read_by_made_up_engine(page, rng)
+            yield Lesson(read, with_fewer_commas(read.text, page, rng))
         if "っ" in text and rng.random() < _GRAMMAR_SHARE:
             yield from self._grammar_lessons(text, rng)
         faults = rng.choice((0, 0, 0, 0, 0, 0, 1, 2, 3, 5)) * (1 + len(page) // 1200)
@@ -86,8 +88,8 @@ class Misprinter:
         sentences = _SENTENCE.findall("".join(text.split()))
         for sentence in rng.sample(sentences, min(len(sentences), 12)):
             choice = rng.random()
-            read = with_kana_fault(sentence, self._shapes, rng, lost=choice < 0.2)
-            yield Lesson(Lattice.from_text(read if choice < 0.65 else sentence), sentence)
+            read = with_kana_fault(sentence, self._shapes, rng, lost=choice < 0.36)
+            yield Lesson(Lattice.from_text(read if choice < 0.8 else sentence), sentence)
 
     def _with_gaps_misread(self, pieces: list[str], page: str, rng: Random) -> Lesson:
         """A line recogniser drops a wide gap, or reads a dash into it, or nearly does."""
@@ -167,6 +169,10 @@ class Misprinter:
         elif kind == "sign":
             is_sign = char == "ー" or self._shapes.script(char) == Script.PUNCTUATION
             options = [self._shapes.misreading(char, rng)] * is_sign
+        elif kind == "bracket":
+            options = [one for side in BRACKET_SIDES if char in side for one in side if one != char]
+        elif kind == "kana's script":
+            options = [chr(ord(char) + 0x60)] * (char in _LIKE_KATAKANA)
         elif kind == "rare":
             is_rare = "一" < char <= "鿿" and self._shapes.rank(char) > _COMMON_KANJI
             options = [self._shapes.misreading(char, rng, _COMMON_KANJI, True)] if is_rare else []

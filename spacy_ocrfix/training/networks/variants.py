@@ -6,10 +6,18 @@ import re
 from random import Random
 
 _BETWEEN_KANA = re.compile("(?<=[ぁ-ぢつ-を])[かきくけこたちてと]")
+_AFTER_U = re.compile("(?<=ウ)[イエオィェォ](?=[ァ-ヶ])")
+_OTHER_SIZE = dict(zip("イエオィェォ", "ィェォイエオ", strict=True))
 
 
 def in_variant_kana(text: str) -> str:
     return text.translate(str.maketrans("ジズじず", "ヂヅぢづ"))
+
+
+def in_variant_loanwords(text: str, rng: Random) -> str:
+    """The official rules for loanwords allow both ウイ and ウィ, and so with エ and オ."""
+    changed = rng.sample(list(_OTHER_SIZE), 3)
+    return _AFTER_U.sub(lambda kana: _OTHER_SIZE[kana[0]] if kana[0] in changed else kana[0], text)
 
 
 def in_dialect(speech: str, rng: Random) -> str:
