@@ -88,7 +88,9 @@ class Sheet:
 
     @cached_property
     def size(self) -> float:
-        """How thick a line of the text is."""
+        """How thick a line of the text is. Many lines' boxes may take in their ruby too."""
+        if len(self.long_rows) > 3:
+            return sorted(row.thickness for row in self.long_rows)[len(self.long_rows) // 3] or 1
         return median([row.thickness for row in self.long_rows or self.rows] or [1]) or 1
 
     @cached_property

@@ -9,6 +9,7 @@ import zipfile
 import pytest
 from books import PARAGRAPHS, as_text, bodies, boxed, jsonl, over, paperback
 from lxml import etree
+from rapidfuzz.distance import Levenshtein
 
 import spacy_ocrfix
 from spacy_ocrfix.formats.binding import bind
@@ -16,6 +17,7 @@ from spacy_ocrfix.formats.source import Source
 from spacy_ocrfix.layout.asides import in_sequence
 from spacy_ocrfix.output import epub, prose, records
 from spacy_ocrfix.pipeline import make_doc
+from spacy_ocrfix.text.characters import fold
 
 BOOK = "".join(paragraph + "\n" for paragraph in PARAGRAPHS)
 PAGES = ["\n".join(["海辺の家", *rows, f"{n}\n"]) for n, rows in enumerate(bodies(), 11)]
@@ -240,6 +242,14 @@ def test_epubcheck_passes_it(command, write, tmp_path):
         [*run, "--failonwarnings", tmp_path / "out/book.epub"], capture_output=True
     )
     assert done.returncode == 0, done.stderr.decode()
+
+
+def test_the_sample_book_from_its_pictures(command, assets):
+    out, err = command("correct", assets / "book.pdf", "--book", "--ruby", "aozora")
+    story = (assets / "story.txt").read_text("utf-8")
+    assert "4 page numbers, 2 running heads" in err
+    assert "私は鞄《かばん》を持ちかえて" in out and "一｜隻《せき》" in out
+    assert Levenshtein.distance(fold(out), fold(story)) < 0.02 * len(story)
 
 
 def test_an_empty_book_is_refused(command, write, tmp_path):
