@@ -69,7 +69,24 @@ def _is_ruby(line: Line, near: Sequence[Line]) -> bool:
     text = "".join(segment.candidates[0][0] for segment in line.segments)
     # Beside a box that is too thick, a line of real text looks small.
     is_text = len(_NO_RUBY_TEXT.findall(text)) > max(1, 0.1 * len(text))
-    return len(_RUBY_TEXT.findall(text)) >= 0.6 * len(text) and not is_text
+    is_kana = len(_RUBY_TEXT.findall(text)) >= 0.6 * len(text)
+    return is_kana and not is_text and not _is_full_size(line, near)
+
+
+def _is_full_size(line: Line, near: Sequence[Line]) -> bool:
+    """By the long lines' pitch and by the thinner of them, since a box may take in ruby too."""
+    long = [one for one in near if one is not line and one.layout.box and len(one.segments) >= 10]
+    if not long:
+        return False
+    thickness = min(_sides(line))
+    usual = sorted(min(_sides(one)) for one in long)[len(long) // 4]
+    pitch = median(max(_sides(one)) / len(one.segments) for one in long)
+    return thickness > 0.8 * usual and thickness > 0.75 * pitch
+
+
+def _sides(line: Line) -> tuple[float, float]:
+    left, top, right, bottom = line.layout.box or (0, 0, 0, 0)
+    return right - left, bottom - top
 
 
 def ruby_distance(small: Layout, base: Layout) -> float | None:
