@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -17,12 +18,17 @@ from .objects import PICTURE, TEXT, PageObject, objects_of
 
 WHITE = 0xFFFFFF
 _DRAWN_DPI = 200  # for a page that has no picture to give it a resolution
+_MASK_DPI, _MASK_SIDE = 300, 3600
 _GLANCE = 1000  # pixels on the longer side of a drawing that is only compared
 _PAGES_AN_OPENING = 16  # PDFium keeps what it has read of a file until the file is closed
+_ENDING = re.compile(rb"startxref\s+\d+\s+%%EOF[\s\0]*\Z")
 
 
 def recognise(content: bytes) -> bool:
-    return content[:1024].lstrip(b"\xef\xbb\xbf \t\r\n\0").startswith(b"%PDF-")
+    """Viewers allow a mail's or a server's header before it, but a text may also quote the mark."""
+    junk, mark, _ = content[:1024].partition(b"%PDF-")
+    is_first = not junk.strip(b"\xef\xbb\xbf \t\r\n\0")
+    return bool(mark and (is_first or _ENDING.search(content[-1024:])))
 
 
 def page_count(content: bytes) -> int:
@@ -82,14 +88,24 @@ class PdfPage:
     def is_drawn_on(self) -> bool:
         return len(self.strings) < len(self.objects)
 
-    def picture(self, with_text: bool = True) -> Any:
-        """The page as a Pillow image, at the resolution of the finest of its large pictures."""
+    @property
+    def is_annotated(self) -> bool:
+        return bool(raw.FPDFPage_GetAnnotCount(self.handle) > 0)
+
+    def picture(self, with_text: bool = True, *, for_masks: bool = True) -> Any:
+        """The page as a Pillow image, at the resolution of the finest of its large pictures.
+
+        A compact scan stacks coarse colours, and has its print in masks whose size PDFium does
+        not tell. Version 1 of the reading made no allowance `for_masks`.
+        """
         from PIL import Image
 
         large = max(map(self.share_of, self.pictures), default=0) / 4
         scale = max((p.resolution for p in self.pictures if self.share_of(p) > large), default=0)
         if self.share_of(*self.pictures) < 0.25 or not scale:
             scale = max(min(scale, 3 * _DRAWN_DPI / 72), _DRAWN_DPI / 72)
+        if for_masks and self.share_of(*self.pictures) > 1.1:
+            scale = max(scale, min(_MASK_DPI / 72, _MASK_SIDE / max(self.size)))
         scale = min(scale, math.sqrt(MAX_PIXELS / math.prod(self.size)))
         without = () if with_text else self.strings
         pixels = self.drawn(scale * max(self.size), without, annotated=with_text)

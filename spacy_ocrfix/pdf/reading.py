@@ -19,7 +19,7 @@ from .geometry import Matrix, shared_area
 from .pages import PdfPage
 from .rows import Row, add_rows, moved, turns_to_right
 from .text import PageText, text_of
-from .visibility import lies_on_picture, shows_print, unseen_among
+from .visibility import draws_print, lies_on_picture, shows_print, unseen_among
 
 UNREAD_INK = "unread_ink"  # in the meta of what OCR gives
 _STAMP = 150  # characters; a scan may bear so many as a header, a number or a watermark
@@ -65,9 +65,14 @@ def _letter_count(rows: list[Row]) -> int:
 
 def _holds_scan(sheet: PdfPage, text: PageText) -> bool:
     if not (typeset := _letter_count(text.visible)):
-        return bool(sheet.pictures) or (sheet.is_drawn_on and not text.visible)
-    layered = _letter_count(text.hidden) > typeset and bool(sheet.pictures)
-    return layered or shows_print(sheet, of_any_size=typeset < _STAMP)
+        is_marked = sheet.is_drawn_on or (sheet.is_annotated and not text.hidden)
+        return bool(sheet.pictures) or (is_marked and not text.visible)
+    layered, is_stamp = _letter_count(text.hidden) > typeset, typeset < _STAMP
+    return (
+        (layered and bool(sheet.pictures))
+        or shows_print(sheet, of_any_size=is_stamp)
+        or (is_stamp and draws_print(sheet))
+    )
 
 
 def _of_text(sheet: PdfPage, text: PageText, read_as: str) -> Lattice:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..lattice import Box
@@ -14,7 +15,7 @@ from ..text.characters import JAPANESE
 from .geometry import DOWN, RIGHT, Matrix, along, direction_of
 from .objects import PageObject
 
-_JAPANESE_PAIR = re.compile(f"[{JAPANESE}\u2f00-\u2fd5]{{2}}")
+_JAPANESE = re.compile(f"[{JAPANESE}\u2f00-\u2fd5]")
 _RADICALS_AND_UPRIGHT_FORMS = re.compile("[\u2f00-\u2fd5\ufe10-\ufe18\ufe35-\ufe48\ufb00-\ufb06]")
 
 
@@ -31,22 +32,40 @@ Row = list[Letter]
 def rows_of(letters: Row) -> list[Row]:
     """PDFium's own line breaks fall between the characters of all but level lines."""
     rows: list[Row] = []
-    for letter in letters:
+    for index, letter in enumerate(letters):
         row = rows[-1] if rows else []
         ways = [_direction(row)] if len(row) > 2 else _ways(letter) if row else []
-        if any(_follows(row, letter.box, way) for way in ways):
+        if any(
+            _follows(row, letter.box, way) and not _opens_line(letters[index : index + 5], way)
+            for way in ways
+        ):
             row.append(letter)
         else:
             rows.append([letter])
     return rows
 
 
+def _opens_line(letters: Row, way: int) -> bool:
+    """Whether they run off to the side of a column, further than digits in one square do."""
+    baseline = letters[0].string.baseline if letters[0].string else RIGHT
+    if way != (baseline + 1) % 4:
+        return False
+    start, top, _, bottom = along(letters[0].box, baseline)
+    for last, letter in pairwise(letters):
+        if not is_next(last.box, letter.box, baseline) or is_next(last.box, letter.box, way):
+            break
+        if along(letter.box, baseline)[2] - start > 1.6 * (bottom - top):
+            return True
+    return False
+
+
 def is_justified(last: Letter, letter: Letter) -> bool:
-    """Whether the gap between two Japanese letters is too small to be meant as a space."""
+    """Whether the gap beside a Japanese letter is too small to be meant as a space."""
     one, other = last.box, letter.box
     gap = max(other[0] - one[2], one[0] - other[2], other[1] - one[3], one[1] - other[3])
     size = min(other[2] - other[0], other[3] - other[1])
-    return gap < size / 2 and bool(_JAPANESE_PAIR.fullmatch(last.text + letter.text))
+    japanese = [_JAPANESE.match(own.text) for own in (last, letter)]
+    return any(japanese) and gap < size * (0.5 if all(japanese) else 0.1)
 
 
 def turns_to_right(rows: list[Row]) -> int:
@@ -70,7 +89,7 @@ def add_rows(page: Page, rows: list[Row], from_ocr: bool) -> None:
                 page.add_text(" ")
             left, top, right, bottom = (round(side, 2) for side in letter.box)
             page.add_text(_as_typed(letter.text), (left, top, right, bottom))
-        page.end_line(union(letter.box for letter in row), vertical=bool(_step(row) % 2))
+        page.end_line(union(letter.box for letter in row), vertical=is_vertical(row))
 
 
 def _as_typed(text: str) -> str:
@@ -98,13 +117,22 @@ def _direction(row: Row) -> int:
 
 
 def _follows(row: Row, box: Box, direction: int) -> bool:
-    one, other = along(row[-1].box, direction), along(box, direction)
+    last = row[-1].box
     if direction == DOWN and len(row) > 2:  # digits may stand side by side in one square
-        _, start, _, end = along(union(letter.box for letter in row[-4:]) or box, DOWN)
-        one = one[0], start, one[2], end
+        left, _, right, _ = union(letter.box for letter in row[-4:]) or box
+        last = left, last[1], right, last[3]
+    return is_next(last, box, direction)
+
+
+def is_next(last: Box, box: Box, direction: int) -> bool:
+    one, other = along(last, direction), along(box, direction)
     thinner, size = sorted((one[3] - one[1], other[3] - other[1]))
     level = min(one[3], other[3]) - max(one[1], other[1]) >= 0.3 * thinner
     return level and one[0] - size < other[0] < one[2] + 3 * size
+
+
+def is_vertical(row: Row) -> bool:
+    return bool(_step(row) % 2)
 
 
 def is_level(row: Row) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
+from unicodedata import category
 
 from .fields import add_fields
 from .geometry import meet
@@ -38,16 +39,18 @@ def text_of(sheet: PdfPage) -> PageText:
 
 def legible_strings(sheet: PdfPage) -> set[PageObject]:
     """PDFium passes over some, such as those of no width."""
-    return {string for _, _, string in _characters(sheet) if string}
+    return {string for *_, string in characters(sheet) if string}
 
 
-def _characters(sheet: PdfPage) -> Iterator[tuple[Any, int, PageObject | None]]:
-    """PDFium's text of the page, and each character's index in it and its string."""
+def characters(sheet: PdfPage) -> Iterator[tuple[Any, int, str, PageObject | None]]:
+    """PDFium's text of the page, and each character with its index in that and its string."""
     strings = {address(one.handle): one for one in sheet.strings}
     text = raw.FPDFText_LoadPage(sheet.handle)
     try:
         for index in range(raw.FPDFText_CountChars(text)):
-            yield text, index, strings.get(address(raw.FPDFText_GetTextObject(text, index)))
+            char = chr(min(raw.FPDFText_GetUnicode(text, index), 0x10FFFF))
+            string = strings.get(address(raw.FPDFText_GetTextObject(text, index)))
+            yield text, index, "-" if char in "\x02\ufffe" else char, string  # at a line's end
     finally:
         raw.FPDFText_ClosePage(text)
 
@@ -57,15 +60,14 @@ def _letters(sheet: PdfPage, hidden: set[PageObject]) -> tuple[dict[PageObject, 
     letters: dict[PageObject, Row] = {}
     spaced, unmapped, to_shown, box = False, 0, sheet.frame.to_shown, raw.FS_RECTF()
     last, typed = None, False  # whether the space is the file's, or PDFium's guess from a gap
-    for text, index, string in _characters(sheet):
-        char = chr(min(raw.FPDFText_GetUnicode(text, index), 0x10FFFF))
+    for text, index, char, string in characters(sheet):
         if char.isspace() or string is None:
             spaced = spaced or char not in "\r\n"
             typed = typed or raw.FPDFText_IsGenerated(text, index) != 1
             continue
-        char, seen = "-" if char in "\x02\ufffe" else char, string not in hidden  # at a line's end
+        seen = string not in hidden
         # PDFium rejects the map of Tesseract's layers, whose codes are Unicode as they stand.
-        if char < " " or (seen and raw.FPDFText_HasUnicodeMapError(text, index) == 1):
+        if category(char) == "Cc" or (seen and raw.FPDFText_HasUnicodeMapError(text, index) == 1):
             unmapped += seen
         elif "\udc00" <= char <= "\udfff" and (own := letters.get(string)):
             own[-1] = own[-1]._replace(text=own[-1].text + char)

@@ -64,8 +64,20 @@ def shows_print(sheet: PdfPage, of_any_size: bool = False) -> bool:
     grey = sheet.drawn(_SIDE, [one for one in sheet.objects if one.kind != PICTURE])[..., 1]
     if of_any_size and share > 0.5:
         return bool(np.ptp(grey) > _CONTRAST)
-    cells = max(_printed_cells(grey[::step, ::step]) for step in (1, 3))
-    return cells >= (_A_LINE if share > _LOGO else _A_PARAGRAPH)
+    return _print_in(grey) >= (_A_LINE if share > _LOGO else _A_PARAGRAPH)
+
+
+def draws_print(sheet: PdfPage) -> bool:
+    """Whether a paragraph is drawn, as text that was turned into outlines is."""
+    others = [one for one in sheet.objects if one.kind in (TEXT, PICTURE)]
+    if len(others) == len(sheet.objects):
+        return False
+    return _print_in(sheet.drawn(_SIDE, others)[..., 1]) >= _A_PARAGRAPH
+
+
+def _print_in(grey: np.ndarray) -> int:
+    """In cells, whether the type is small or large."""
+    return max(_printed_cells(grey[::step, ::step]) for step in (1, 3))
 
 
 def _printed_cells(grey: np.ndarray) -> int:

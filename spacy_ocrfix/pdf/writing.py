@@ -106,7 +106,7 @@ def _replace_layer(
     old = layer_of(sheet, hidden_strings(sheet))
     if layer.read_from == "layer":
         old &= legible_strings(sheet)
-    elif layer.read_from == "pictures":
+    elif layer.read_from == "pictures" and sheet.pictures:
         old = {one for one in old if lies_on_picture(sheet, one)}
     removal, frame = Removal(file, tags, sheet.strings, old), sheet.frame.righted(layer.turns)
     if old:

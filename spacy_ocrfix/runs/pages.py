@@ -19,6 +19,7 @@ from ..formats import format_of, formats, image
 from ..formats.source import Source
 from ..lattice import Lattice
 from ..pdf import pages as pdf
+from ..pdf.released import own_texts
 from ..scan import READING_VERSION, engine
 from ..scan.pictures import frames
 from ..text.cache import Cache
@@ -77,15 +78,14 @@ def released_texts(scan: Source, number: int, megabytes: float) -> Iterator[str]
     if not pdf.recognise(scan.content):
         yield from (ocr(picture).text for _, picture in frames(scan.content, pages) if is_read)
         return
-    (layer,) = image.read_layers(replace(scan, warnings=[]), pages)
-    lines = layer.text.split("\n")
-    typeset = lines[len(lines) - layer.meta.get("visible_lines", 0) :]
-    for own in (lines, typeset):  # vertical columns could come last first
-        yield from ("\n".join(own), "\n".join(own[::-1]))
-    for sheet in pdf.pages(scan.content, pages if is_read else ()):
-        if typeset:
-            yield "\n".join([ocr(sheet.picture(with_text=False)).text, *typeset])
-        yield ocr(sheet.picture()).text
+    for sheet in pdf.pages(scan.content, pages):
+        own = list(own_texts(sheet))
+        yield from ("\n".join(lines) for both in own for lines in (both[0] + both[1], both[1]))
+        for typeset in dict.fromkeys("\n".join(visible) for _, visible in own) if is_read else ():
+            read = ocr(sheet.picture(with_text=not typeset, for_masks=False)).text
+            yield "\n".join(filter(None, [read, typeset]))
+        if is_read:  # its fonts may have named no characters
+            yield ocr(sheet.picture(for_masks=False)).text
 
 
 def _released(picture: Any) -> Lattice:

@@ -127,6 +127,37 @@ def test_digits_in_one_square_and_justified_lines():
     assert texts(content) == ["昭和12年の春", "春の海 山"]
 
 
+def test_a_line_of_one_letter_is_no_head_of_a_column():
+    rows = ["一", "春の海を見た。", "1", "2", "3", "夏の山に登る。"]
+    content = Maker().page(lines(rows, 0)).bytes()
+    assert texts(content)[0].split() == ["一", rows[1], "123", rows[-1]]
+
+
+def test_a_page_number_does_not_hide_text_in_outlines(printed):
+    ink = np.asarray(printed(PROSE)) < 128
+    rows, edges = np.nonzero(np.diff(ink))
+    strokes = zip(rows[::2], edges[::2], edges[1::2], strict=True)
+    outlines = " ".join(f"{a / 2.2} {290 - y / 2.2} {(b - a) / 2.2} 0.46 re" for y, a, b in strokes)
+    number, table = lines(["12"], 0, 20), "9 9 m 9 99 l 9 9 300 200 re S "
+    content = Maker().page(f"{outlines} f {number}").bytes()
+    assert read(content, engine_that_reads(READ[0], 35)).text.split() == [READ[0], "12"]
+    assert read(Maker().page(table + number).bytes()).text == "12"
+
+
+def test_a_compact_scan_is_drawn_as_finely_as_its_mask(scan):
+    maker = Maker()
+    mask = maker.picture(255 - np.asarray(scan))
+    maker.resources.XObject.Ink = maker.picture(np.zeros((30, 40), np.uint8), SMask=mask)
+    (picture,) = image.pictures(maker.page("400 0 0 300 0 0 cm /Photo Do /Ink Do").bytes())
+    assert picture.width >= scan.width
+
+
+def test_a_header_may_stand_before_a_pdf_but_a_text_may_quote_its_mark():
+    content = b"Content-Type: application/pdf\r\n\r\n" + Maker().page(lines(mode=0)).bytes()
+    assert read(content).text.split() == READ
+    assert not image.recognise(Source("a", "冒頭は%PDF-1.7で、末尾は%%EOF".encode()))
+
+
 _THREADS = """
 import sys
 from concurrent.futures import ThreadPoolExecutor
