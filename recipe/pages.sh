@@ -36,7 +36,7 @@ make_pages() {
 for kind in ${@:-documents}; do
     case $kind in
     documents)
-        make_pages --pages 480 --prewar prewar "${old_fonts[@]}" \
+        make_pages --pages 360 --prewar prewar "${old_fonts[@]}" \
             --often layout --often layout --often manuals --often wikipedia --often wikipedia \
             --often whitepaper --often laws \
             --engine ppocr6 0.65 "$ppocr6" --engine ppocr5 0.45 "$ppocr5" \
