@@ -14,7 +14,9 @@ from rapidfuzz.distance import Levenshtein
 import spacy_ocrfix
 from spacy_ocrfix.formats.binding import bind
 from spacy_ocrfix.formats.source import Source
+from spacy_ocrfix.lattice import Lattice
 from spacy_ocrfix.layout.asides import in_sequence
+from spacy_ocrfix.layout.geometry import find_blocks_and_ruby
 from spacy_ocrfix.output import epub, prose, records
 from spacy_ocrfix.pipeline import make_doc
 from spacy_ocrfix.text.characters import fold
@@ -99,6 +101,21 @@ def test_ruby_with_a_loose_box_does_not_cut_the_sentence(written):
     rows = bodies(99)[0]
     page = boxed([rows[0], ("樂諾", 6, 0.6, 1), *rows[1:]])
     assert written([page], book=True).decode() == BOOK.replace("\n", "\n樂諾\n", 1)
+
+
+def test_a_short_last_line_beside_a_thick_box_is_no_ruby(written):
+    rows = bodies(99)[0]
+    lines = [(row.strip(), row.count("\u3000"), at, 1) for at, row in enumerate(rows)]
+    lines[3] = ("をゆっくりといった", 0, 3, 0.9)
+    page = boxed(lines)
+    left, top, right, bottom = page.layouts[4].box
+    layouts = [*page.layouts[:4], page.layouts[4]._replace(box=(left, top, right + 11, bottom))]
+    read = [
+        line._replace(layout=own)
+        for line, own in zip(page.lines(), layouts + page.layouts[5:], strict=True)
+    ]
+    page = Lattice.from_lines(find_blocks_and_ruby(read))
+    assert "をゆっくりといった" in written([page], book=True, ruby="drop").decode()
 
 
 def test_a_garbled_page_number_does_not_cut_the_sentence(written):
