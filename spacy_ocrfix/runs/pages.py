@@ -76,22 +76,24 @@ def released_texts(scan: Source, number: int, megabytes: float) -> Iterator[str]
     pages, ocr = range(number, number + 1), _remembered(_released, 1, megabytes)
     is_read = format_of(scan) == "image" and engine.is_installed()
     if not pdf.recognise(scan.content):
-        yield from (ocr(picture).text for _, picture in frames(scan.content, pages) if is_read)
+        for _, picture in frames(scan.content, pages) if is_read else ():
+            yield from ocr(picture).meta["texts"]
         return
     for sheet in pdf.pages(scan.content, pages):
         own = list(own_texts(sheet))
         yield from ("\n".join(lines) for both in own for lines in (both[0] + both[1], both[1]))
         for typeset in dict.fromkeys("\n".join(visible) for _, visible in own) if is_read else ():
-            read = ocr(sheet.picture(with_text=not typeset, for_masks=False)).text
-            yield "\n".join(filter(None, [read, typeset]))
+            for read in ocr(sheet.picture(with_text=not typeset, for_masks=False)).meta["texts"]:
+                yield "\n".join(filter(None, [read, typeset]))
         if is_read:  # its fonts may have named no characters
-            yield ocr(sheet.picture(for_masks=False)).text
+            yield from ocr(sheet.picture(for_masks=False)).meta["texts"]
 
 
 def _released(picture: Any) -> Lattice:
-    from ..scan.reading import released_text
+    """A lattice only because the cache holds those."""
+    from ..scan import released
 
-    return Lattice.from_text(released_text(picture))
+    return Lattice.from_text("", meta={"texts": released.released_texts(picture)})
 
 
 def _remembered(ocr: image.Ocr, reading_version: int, megabytes: float) -> image.Ocr:
