@@ -17,6 +17,7 @@ _CHAPTER = re.compile(
     r"|(?:[序終]章|プロローグ|エピローグ)|(?:序文?|まえがき|はしがき|はじめに|おわりに|あとがき|解説|目次|跋)$",
     re.I,
 )
+_UNPARTED = re.compile(rf"^第{_COUNT}章(?=\w)")
 _BARE_COUNT = re.compile(rf"[(〔【]?(?:{_COUNT}|[上中下])[)〕】]?")
 _SECTION = re.compile(rf"(?:\d{{1,2}}(?:\.\d{{1,2}})*\.?|{_COUNT})\s+\D")
 _CONTENTS_ENTRY = re.compile(r"[…‥・.\s]\s*[0-9]+$|[…‥・.]{2}\s*[〇一二三四五六七八九]+$")
@@ -76,7 +77,8 @@ def goes_on(one: Placed, other: Placed, indents: bool = False) -> bool | None:
     if following.text.startswith("\u3000") and not hangs:
         return False
     if room > slack + 1:
-        return False if opens else None
+        is_entry = one.sheet.is_boxed and not row.is_prose and room > measure / 2  # of a list
+        return False if opens or is_entry else None
     if not is_wrapped or not row.is_prose:
         return None
     # An engine may have lost the full stop here, or the first character there.
@@ -110,6 +112,11 @@ def is_spaced(one: Placed, other: Placed) -> bool:
     """Whether a blank line stands between them."""
     sheet = one.sheet
     return sheet is other.sheet and sheet.step(one.row, other.row) > 1.4 * sheet.leading
+
+
+def parted_heading(text: str) -> str:
+    """Engines lose the space after a chapter's number."""
+    return _UNPARTED.sub("\\g<0>\u3000", text)
 
 
 def is_chapter_title(text: str) -> bool:
