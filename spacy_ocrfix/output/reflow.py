@@ -18,6 +18,7 @@ from ..layout.paragraphs import (
     is_heading,
     is_next_piece,
     is_spaced,
+    parted_heading,
     placed,
 )
 from ..layout.sheets import Row, Sheet
@@ -148,6 +149,8 @@ class Reflow:
                 if not wrapping.is_marked:
                     indent = one.is_indented and not heading and not paragraph.continues
                     paragraph.lines[0] = "\u3000" * indent + paragraph.lines[0].strip()
+                if heading and sheet.is_boxed:
+                    paragraph.lines[0] = parted_heading(paragraph.lines[0])
                 found.append(paragraph)
             found[-1].notes += notes
             notes = []

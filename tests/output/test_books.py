@@ -131,8 +131,17 @@ def test_headings_and_blank_lines_are_kept(written):
     )
 
 
-def test_a_heading_that_was_read_in_two_pieces_is_one_line(written):
-    rows = [("第二章", 3, -2, 1.3), ("帰郷", 8.5, -2, 1.3), *bodies()[0]]
+def test_the_entries_of_a_list_stay_apart(written):
+    entries = ["9:00研修", "12:30昼休み", "13:30研修"]
+    page = boxed([*bodies()[0], bodies()[1][0], *entries], False)
+    assert written([page], book=True).decode().split()[1:] == entries
+
+
+@pytest.mark.parametrize(
+    "pieces", [[("第二章", 3, -2, 1.3), ("帰郷", 8.5, -2, 1.3)], [("第二章帰郷", 3, -2, 1.3)]]
+)
+def test_a_chapters_number_and_its_title_are_one_line(written, pieces):
+    rows = [*pieces, *bodies()[0]]
     assert written([boxed(rows)], book=True).decode().startswith("第二章\u3000帰郷\n")
 
 
