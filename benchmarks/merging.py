@@ -3,7 +3,8 @@
     merging.py SCANS [--models FIRST SECOND] [--text] [--edits]
 
 SCANS is laid out as for real.py. Each engine's lattice is used if it has one, or with `--text` its
-text. Errors are counted without digits, which are never changed. `--edits` lists those that harm.
+text. An error is not counted if a digit was read or printed there, since numbers never change.
+`--edits` lists the edits that do harm.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 from folds import add_models, pipelines
+from rapidfuzz.distance import Levenshtein
 from real import UNREADABLE, errors_in
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -31,7 +33,12 @@ _DIGIT = re.compile(r"[\d①-⑳]")
 
 
 def errors_but_digits(text: str, truth: str) -> int:
-    return errors_in(_DIGIT.sub("", text), _DIGIT.sub("", truth))
+    text, truth = fold(text), fold(truth)
+    return sum(
+        not (tag != "insert" and _DIGIT.match(text, at))
+        and not (tag != "delete" and _DIGIT.match(truth, true_at))
+        for tag, at, true_at in Levenshtein.editops(text, truth)
+    )
 
 
 def corrected(nlp: Language, lattice: Lattice) -> Doc:

@@ -66,9 +66,9 @@ class Lattice:
     engine: str | None = None
     meta: dict[str, Any] = field(default_factory=dict)  # id, source and the record's other keys
     proposal_rows: np.ndarray | None = None  # of type PROPOSAL, in order; None until widened
+    other_pages: str = ""  # text from the same file, which shows its style and words; not stored
     others: tuple[Other, ...] = ()  # what `merge` aligned to it
     # The rest is not stored.
-    other_pages: str = ""  # text from the same file, which shows its style and words
     asides: Sequence[Aside] | None = None  # in order; None until they are sought
     before: str = ""  # the end of the page before, if its paragraph goes on here
     after: str = ""  # and likewise the opening of the next

@@ -55,6 +55,26 @@ def test_a_weaker_reading_does_no_damage_and_agreement_lowers_suspicion(nlp):
     assert (at, at + 1, ["軽", "転"]) in doc._.ocr_shortlist
 
 
+@both_ways
+@pytest.mark.parametrize(
+    ("right", "misread"),
+    [
+        ("ずいぶん久しぶりですね」と彼は言った。", "ずいぶん久しぶりですむむ」と彼は言った。"),
+        ("サービスやオペレーションを評価する。", "サービスやオペレョンを評価する。"),
+        ("シートベルトの着用が義務となる。", "シートベ丿レトの着用が義務となる。"),
+    ],
+)
+def test_two_ways_to_mend_a_place_are_not_mixed(nlp, weigh, right, misread):
+    assert (
+        weigh(nlp, f"{PAGE}\n{misread}", f"{PAGE}\n{right}")._.ocr_corrected == f"{PAGE}\n{right}"
+    )
+
+
+def test_what_another_engine_made_of_a_picture_is_not_added(nlp):
+    other = "\n".join([*LINES[:3], "証円最篁蒜リニ蝋憩舅遡蕪豐鯏古", *LINES[3:]])
+    assert merged(nlp, PAGE, other)._.ocr_corrected == PAGE
+
+
 def test_a_lost_line_comes_back_with_its_numbers_only_offered(nlp):
     doc = merged(nlp, "\n".join(LINES[:2] + LINES[3:]), PAGE)
     assert [edit.after for edit in doc._.ocr_edits] == [LINES[2].replace("320", "〓")]

@@ -34,6 +34,8 @@ class Place(NamedTuple):
     ends_line: float
     starts_line: float
     by_space: float
+    reads_full_width: float
+    own_page_suspicion: float
     readings_for: float
     readings_against: float
     readings_astray: float
@@ -66,6 +68,7 @@ class Case:
         self.own = Version(text, sorted(first.made))
         self.offered = first.changes_of(first.decision.offers)
         self.worths = [worth_of(voice, first, self.wording) for voice in voices]
+        self._page_suspicion = odds(float(np.median(first.doubt[1::2])))
         self.heard = np.any([voice.speaks for voice in voices], axis=0)  # by slot
         # Each change with the version that it is part of, the likeliest if there are several.
         trusted = sorted(
@@ -85,6 +88,13 @@ class Case:
 
     def run_of(self, change: Change) -> list[Change]:
         return self.versions[change].run_of.get(change, [change])
+
+    def aim_of(self, change: Change) -> Version:
+        """The version that it leads to. One of our own may be another way to a voice's."""
+        if (version := self.versions[change]) is not self.own:
+            return version
+        theirs = (one for voice in self.voices for one in (voice.mended, voice.read))
+        return next((one for one in theirs if one.gain(change) > 0), version)
 
     def first_rows(self) -> np.ndarray:
         if not self.changes:
@@ -174,6 +184,8 @@ class Case:
             end == len(ink) or ink.lines[right] != ink.lines[inner[0]],
             not start or ink.lines[left] != ink.lines[inner[1]],
             ink.offsets[right] - ink.offsets[left] > right - left,
+            start < end and "！" <= first.lattice.text[ink.offsets[start]] <= "～",
+            self._page_suspicion,
             math.log1p(sum(gain for gain in gains if gain > 0)),
             math.log1p(-sum(gain for gain in gains if gain < 0)),
             math.log1p(gains.count(0)),

@@ -24,7 +24,7 @@ def revised(
 ) -> Suspicions:
     """What a rule raised stays, and so does all that no voice speaks of. Atsumi's score is the
     grammar's alone, so only the digits are added to it."""
-    case, speller = comparison.case, Speller(comparison.case)
+    case = comparison.case
     findings, heard = case.first.findings, case.heard[1::2]
     scores, ruled = alone.scores.copy(), np.zeros(len(alone.scores), bool)
     if not atsumi:
@@ -37,28 +37,31 @@ def revised(
     scores[ruled] = alone.scores[ruled]
     flags = digit_flags(comparison)
     for start, end, _ in flags:
-        scores[start:end] = np.maximum(scores[start:end], _DIGIT_FLOOR * (1 + scores[start:end]))
+        scores[start:end] = np.maximum(scores[start:end], _DIGIT_FLOOR + scores[start:end] / 100)
     scores[findings.guard.protected] = 0
-    rivals: dict[tuple[int, int], dict[str, float]] = defaultdict(dict)
-    for change, chance in zip(case.changes, comparison.verdicts[:, HELPFUL].tolist(), strict=True):
-        if chance >= threshold or (
-            case.first.ink.offsets[change.start : change.end].size
-            and scores[case.first.ink.offsets[change.start]] >= threshold
-        ):
-            for edit in filter(findings.guard.spares, speller.edits([change], chance)):
-                own = rivals[edit[:2]]
-                own.setdefault(edit.before, 1 - scores[edit.start : edit.end].max(initial=chance))
-                own[edit.after] = chance
-    listed = [
-        (*place, sorted(own, key=own.__getitem__, reverse=True)[:_MOST_LISTED])
-        for place, own in rivals.items()
-    ]
     settled = np.zeros(len(scores) + 1, bool)
     settled[case.first.ink.offsets[heard]] = True
     settled[:-1] &= (scores < threshold) & (alone.scores >= threshold)
-    return Suspicions(
-        scores, sorted(alone.flags + flags), partial(_shortlists, alone.shortlists, listed, settled)
-    )
+    listed = _rivals(comparison, scores, threshold)
+    shortlists = partial(_shortlists, alone.shortlists, listed, settled)
+    return Suspicions(scores, sorted(alone.flags + flags), shortlists)
+
+
+def _rivals(comparison: Comparison, scores: np.ndarray, threshold: float) -> Shortlists:
+    """At each place that is suspect, or where a change is likely."""
+    case, speller = comparison.case, Speller(comparison.case)
+    inked, spares = scores[case.first.ink.offsets], case.first.findings.guard.spares
+    rivals: dict[tuple[int, int], dict[str, float]] = defaultdict(dict)
+    for change, chance in zip(case.changes, comparison.verdicts[:, HELPFUL].tolist(), strict=True):
+        if inked[change.start : change.end].max(initial=chance) >= threshold:
+            for edit in filter(spares, speller.edits([change], chance)):
+                own = rivals[edit[:2]]
+                own.setdefault(edit.before, 1 - scores[edit.start : edit.end].max(initial=chance))
+                own[edit.after] = chance
+    return [
+        (*place, sorted(own, key=own.__getitem__, reverse=True)[:_MOST_LISTED])
+        for place, own in rivals.items()
+    ]
 
 
 def digit_flags(comparison: Comparison) -> list[tuple[int, int, str]]:

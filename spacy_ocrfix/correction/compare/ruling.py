@@ -24,8 +24,9 @@ from .versions import whole
 
 # Of the doubt that `min_confidence` tolerates, how much may be risk of harm. Between two engines,
 # leaving the text is a guess too; an opinion must be surer, since it may have invented its words.
-_HARM_SHARE, _OPINION_HARM_SHARE = 0.7, 0.45
+_HARM_SHARE, _OPINION_HARM_SHARE = 0.5, 0.3
 _LONG_RUN = 3  # changes, from which a run is also judged as a whole
+_NEAR = 4  # characters, within which two changes may be ways to one correction
 _REACH = 24  # characters, within which two edits may together change a number
 _NUMBER = re.compile(
     r"[-+±▲△¥￥$＄]?\d+(?:[,.:/，．：／]\d+)*[%％]?|[①-⑳Ⅰ-ⅿ%％¥￥▲△±]|[〇一二三四五六七八九十百千万億兆]+"
@@ -101,14 +102,33 @@ class Ruling:
                 sure.update(one for one in run if self._lead(one) > -0.3 and self._is_sure(run))
         chosen: list[Change] = sorted(case.first.changes_of(self._made))
         fixed = set(chosen)
-        for change in sorted(sure - fixed, key=lambda one: (-self._lead(one), one)):
-            if self._adds_to(chosen, change):
-                insort(chosen, change)
+        for cluster in _clusters(sorted(sure - fixed)):
+            low = bisect_left(chosen, (cluster[0].start - _NEAR - 1,))
+            high = bisect_left(chosen, (cluster[-1].end + _NEAR,))
+            chosen[low:high] = self._best_of(cluster, chosen[low:high])
         return [change for change in chosen if change not in fixed]
+
+    def _worth(self, change: Change) -> float:
+        """How many errors it is expected to remove."""
+        return self._lead(change) * max(len(change.after), 1)
+
+    def _best_of(self, cluster: Sequence[Change], fixed: Sequence[Change]) -> list[Change]:
+        """Each version may mend a place by other steps, and steps of two versions seldom add up.
+        So each in turn goes first, and the others fill in what it leaves."""
+        ranked, options = sorted(cluster, key=self._worth, reverse=True), []
+        for version in dict.fromkeys(self.case.versions[change] for change in ranked):
+            own, worth = list(fixed), 0.0
+            for change in sorted(ranked, key=lambda one: one not in version.run_of):
+                if self._adds_to(own, change):
+                    insort(own, change)
+                    worth += self._worth(change)
+            options.append((worth, own))
+        return max(options, key=lambda option: option[0])[1]
 
     def _adds_to(self, chosen: Sequence[Change], change: Change) -> bool:
         """Two readings may make one correction in two ways, as by doubling either of two kana."""
-        low, high = (bisect_left(chosen, (at,)) for at in (change.start - 5, change.end + 4))
+        low = bisect_left(chosen, (change.start - _NEAR - 1,))
+        high = bisect_left(chosen, (change.end + _NEAR,))
         if not (near := chosen[low:high]):
             return True
         if any(
@@ -117,14 +137,16 @@ class Ruling:
         ):
             return False
         start, end = min(near[0].start, change.start), max(change.end, *(one.end for one in near))
-        text, version = self.case.first.ink.text[start:end], self.case.versions[change]
+        text, version = self.case.first.ink.text[start:end], self.case.aim_of(change)
+        if all(one in version.run_of for one in (*near, change)):
+            return True
 
         def edited(changes: Sequence[Change]) -> str:
             return apply_edits(
                 text, [Edit(a - start, b - start, "", own, 0) for a, b, own in sorted(changes)]
             )
 
-        aim = version.between(start, end) if change in version.run_of else edited([change])
+        aim = version.between(start, end) if version.gain(change) > 0 else edited([change])
         distance = partial(Levenshtein.distance, aim)
         return distance(edited([*near, change])) < distance(edited(near))
 
@@ -239,3 +261,11 @@ class Ruling:
                 for version in (voice.read, voice.mended)
             )
         ]
+
+
+def _clusters(changes: Sequence[Change]) -> Iterator[Sequence[Change]]:
+    first = 0
+    for at, change in enumerate(changes, 1):
+        if at == len(changes) or changes[at].start > change.end + _NEAR:
+            yield changes[first:at]
+            first = at

@@ -27,6 +27,7 @@ from .rewording import Reworder
 _UNREADABLE = 0.4  # a reading with more errors teaches nothing
 _MOST_PAIRS = 6
 _DOUBTFUL = 0.1
+_KANJI = range(0x4E00, 0x9FA0)
 _NOISE = "ー一、。・|lI1「」ニこロ口日目人入大犬りリつっしレへ〜=_'"
 
 
@@ -91,6 +92,7 @@ class Teacher:
             yield kind, first, merged, self.page.truth
             if self.rng.random() < 0.1:  # a sentence alone shows little of what a voice is worth
                 yield from self._one_line(kind, first, merged)
+        yield from self._right_text()
 
     def _one_line(
         self, kind: str, first: Lattice, merged: Lattice
@@ -107,15 +109,14 @@ class Teacher:
         pairs = rng.sample(every := list(permutations(engines, 2)), min(len(every), _MOST_PAIRS))
         groups = [("pair", list(map(self._form, pair))) for pair in pairs]
         if len(engines) > 2 and rng.random() < 0.5:
-            groups.append(
-                (
-                    "several",
-                    list(map(self._form, rng.sample(engines, rng.randint(3, len(engines))))),
-                )
-            )
+            several = rng.sample(engines, rng.randint(3, len(engines)))
+            groups.append(("several", list(map(self._form, several))))
         if len(engines) > 1 and rng.random() < 0.5:
             first, other = map(self._form, rng.sample(engines, 2))
             groups.append(("spoiled", [self._spoiled(first), other]))
+        if len(engines) > 1 and rng.random() < 0.5:
+            first, other = map(self._form, rng.sample(engines, 2))
+            groups.append(("littered", rng.sample([self._littered(other), first], 2)))
         if engines and rng.random() < 0.25:  # a reading that copies the first proves nothing
             engine = rng.choice(engines)
             groups.append(("echo", [self._form(engine), self._form(engine)]))
@@ -135,15 +136,26 @@ class Teacher:
             start = rng.randint(0, len(lines[at]))
             end = start + rng.randint(2, 12)
             size = max(len(lines[at][start:end]) + rng.randint(-2, 1), 0)
-            junk = "".join(
-                rng.choices(
-                    _NOISE + lattice.text.replace("\n", "")[::20] + "鬱髄繊麟壌鵜遜朧蔽嚇", k=size
-                )
-            )
+            junk = self._junk(lattice, size)
             lines[at] = rng.choice(
                 ("", *(lines[at][:start] + own + lines[at][end:] for own in ("", junk, junk)))
             )
         return Lattice.from_text("\n".join(filter(None, lines)))
+
+    def _littered(self, lattice: Lattice) -> Lattice:
+        """With what an engine makes of a stamp or a picture, in a line or as a line."""
+        rng, lines = self.rng, lattice.text.split("\n")
+        for at in rng.choices(range(len(lines)), k=rng.randint(2, 4)):
+            line, junk = lines[at], self._junk(lattice, rng.randint(2, 30))
+            cut = rng.randint(0, len(line))
+            lines[at] = rng.choice((f"{line}\n{junk}", line[:cut] + junk + line[cut:]))
+        return Lattice.from_text("\n".join(lines))
+
+    def _junk(self, lattice: Lattice, size: int) -> str:
+        rng = self.rng
+        kanji = "".join(map(chr, rng.sample(_KANJI, rng.choice((10, 200)))))
+        printable = kanji.encode("cp932", "ignore").decode("cp932")
+        return "".join(rng.choices(_NOISE + fold(lattice.text)[::20] + printable, k=size))
 
     def _with_opinions(self) -> Iterator[tuple[str, Lattice, Lattice]]:
         rng, engines = self.rng, list(self.readings)
@@ -169,8 +181,13 @@ class Teacher:
             opinion = self._reworded(opinion) if rng.random() < 0.6 else opinion
             scope = self._doubtful(first) if rng.random() < 0.25 else None
             yield "made up", first, with_opinion(first, opinion, scope)
-        right = Lattice.from_text(self.page.truth)
-        yield "right text", right, with_opinion(right, self._reworded(right.text))
+
+    def _right_text(self) -> Iterator[tuple[str, Lattice, Lattice, str]]:
+        """It may be printed in another house's marks, which an opinion turns into the usual."""
+        text, rng = self.page.truth, self.rng
+        for own in (text, self.reworder.in_other_marks(text, rng))[: rng.randint(1, 2)]:
+            right = Lattice.from_text(own)
+            yield "right text", right, with_opinion(right, self._reworded(text)), own
 
     def _reworded(self, text: str) -> str:
         rng, reworder = self.rng, self.reworder

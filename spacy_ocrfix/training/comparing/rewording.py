@@ -20,7 +20,10 @@ _SWAPPED = """
     れる/られる ます/ました/ましょう です/でした/でしょう 。/！/、 、/・/。 な/の か/の
 """
 _SWAPS = [group.split("/") for group in _SWAPPED.split()]
-_MARKS = "，、 ．。 、， 。． ,、 .。 「『」』 “「”」 「“」” (〔)〕 ―ー ー- ・、 …. ~- ―-"
+_MARKS = """
+    ，、 ．。 、， 、，。． 、，。． （〈）〉 ・• ,、 .。
+    「『」』 “「”」 「“」” (〔)〕 ―ー ー- ・、 …. ~- ―-
+"""
 _PREAMBLES = (
     "以下が修正後のテキストです。",
     "OCRの誤りを訂正しました：",
@@ -186,7 +189,10 @@ class Reworder:
                 text = pattern.sub(new, text)
         if rng.random() < 0.3 and not re.search("[ぁ-ん]{2}", text):
             text = text.translate(_TO_HIRAGANA)
-        for marks in rng.sample(_MARKS.split(), rng.randrange(4)):
+        return self.in_other_marks(text, rng) if rng.random() < 0.75 else text
+
+    def in_other_marks(self, text: str, rng: Random) -> str:
+        for marks in rng.sample(_MARKS.split(), rng.randint(1, 4)):
             text = text.translate(str.maketrans(marks[::2], marks[1::2]))
         return text
 
