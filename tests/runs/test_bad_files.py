@@ -5,6 +5,9 @@ import signal
 
 import pytest
 
+from spacy_ocrfix.runs.cluster import dask_workers
+from spacy_ocrfix.runs.workers import WorkerDied
+
 GOOD = "この間題を検討する。"
 
 
@@ -57,3 +60,31 @@ def test_an_output_that_cannot_be_written_costs_only_itself(command, write, tmp_
         write(name, GOOD)
     err = command("correct", tmp_path / "in", "-o", tmp_path / "out", status=1)[1]
     assert "a.txt: Is a directory" in err and (tmp_path / "out/b.txt").exists()
+
+
+def test_dask_spares_the_tasks_that_waited_behind_a_deadly_one():
+    import dask
+    from distributed import LocalCluster
+
+    def task(job, shared, *needed):  # these are sent whole, so a worker starts without our package
+        import os
+        import time
+
+        if shared == "deadly":
+            time.sleep(0.3)
+            os._exit(1)
+        return [job, shared, *needed]
+
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    settings["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "allowed_failures": 0}
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "10m"}),  # restarts may be slow
+        LocalCluster(n_workers=1, **settings) as cluster,
+        dask_workers("job", cluster.scheduler_address, print) as workers,
+    ):
+        deadly, page = workers.start(task, "deadly"), workers.start(task, workers.share("scan"))
+        whole = workers.start(task, "file", [page])
+        with pytest.raises(WorkerDied):
+            workers.wait(deadly)
+        assert workers.wait(page) == ["job", "scan"]
+        assert workers.wait(whole) == ["job", "file", [["job", "scan"]]]
