@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 
 import pytest
+from forking import run_module
 from hypothesis import HealthCheck, Phase, settings
 
 import spacy_ocrfix
@@ -48,9 +49,12 @@ def nlp():
 def ocrfix():
     """Runs the command, and checks its exit status and that it shows no traceback."""
 
-    def run(*arguments, stdin=b"", status=0, **options):
-        command = [sys.executable, "-m", "spacy_ocrfix", *map(str, arguments)]
-        done = subprocess.run(command, input=stdin, capture_output=True, **options)
+    def run(*arguments, stdin=b"", status=0, cwd=None, **options):
+        if options:  # these act on a process as it starts
+            command = [sys.executable, "-m", "spacy_ocrfix", *map(str, arguments)]
+            done = subprocess.run(command, input=stdin, capture_output=True, cwd=cwd, **options)
+        else:
+            done = run_module("spacy_ocrfix", arguments, stdin, cwd)
         done.stderr = done.stderr.decode()
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr

@@ -22,7 +22,7 @@ def tree(folder):
 def corpus(tmp_path_factory, assets, ocrfix):
     """A folder of pages, and what one worker makes of it."""
     folder = tmp_path_factory.mktemp("corpus")
-    text = (assets / "text.txt").read_text("utf-8").replace("ー", "一")
+    text = (assets / "text.txt").read_text("utf-8")[:700].replace("ー", "一")
     for number in range(PAGES):
         (folder / f"in/{number % 3}").mkdir(parents=True, exist_ok=True)
         (folder / f"in/{number % 3}/{number}.txt").write_text(f"第{number}頁\n法津{text}", "utf-8")
