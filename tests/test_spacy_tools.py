@@ -6,13 +6,13 @@ import re
 import shlex
 import shutil
 import subprocess
-import sys
 import sysconfig
 import venv
 from pathlib import Path
 
 import pytest
 import typer
+from forking import run_module
 
 from spacy_ocrfix.cli import app
 from spacy_ocrfix.pipeline import CONFIGS
@@ -22,11 +22,9 @@ PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")])
 
 
 def spacy(*arguments):
-    done = subprocess.run(
-        [sys.executable, "-m", "spacy", *map(str, arguments)], capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    done = run_module("spacy", arguments)
+    assert done.returncode == 0, (done.stdout + done.stderr).decode()
+    return done.stdout.decode()
 
 
 @pytest.mark.parametrize("name", CONFIGS)

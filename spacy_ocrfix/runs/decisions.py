@@ -25,6 +25,7 @@ from .carrying import carried
 from .pages import released_texts
 
 _SAME_INPUT = "give the same input, with the same --from, --column and --each, as for the review"
+_EXCEL_ENDS = "_x000D_\n", "_x000D_"
 
 
 class _Reviewed(NamedTuple):
@@ -79,7 +80,7 @@ class Decisions:
         source, name = identity["source"], identity["id"]
         alike = self.documents.get(identity["digest"], [])
         is_in_place = any(_same_position(one.id, name) for one in alike)
-        if not is_in_place and (found := self._read_otherwise(place)):
+        if not is_in_place and (found := self._read_otherwise(place) or self._escaped(text)):
             own, old = found
             self._check_fit(own, old)
             decided, checked, lost = carried(old, own.decided, own.checked, text)
@@ -151,6 +152,13 @@ class Decisions:
             for one in saved:
                 if one.digest == _digest_of(old):
                     return one, old
+        return None
+
+    def _escaped(self, text: str) -> tuple[_Reviewed, str] | None:
+        """Version 1 of the reading showed how Excel spells the line ends of a cell."""
+        for old in (text.replace("\n", end) for end in _EXCEL_ENDS if "\n" in text):
+            if saved := self.documents.get(_digest_of(old)):
+                return saved[0], old
         return None
 
     def unused(self, applied: int) -> str | None:

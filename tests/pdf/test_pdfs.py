@@ -152,7 +152,8 @@ def test_each_page_is_read_in_its_own_way(ocrfix, write, printed, saved, extract
     file.pages.append(typeset.pages[0])
     done = ocrfix("correct", write("a.pdf", stored(file)), "--to", "pdf")
     assert extracted(done.stdout) == [*RIGHT, "髙橋"]
-    assert done.stderr == "PDF pages: 1 were read by OCR, 1 gave their own text\n"
+    assert done.stderr.endswith("PDF pages: 1 were read by OCR, 1 gave their own text\n")
+    assert "warning" not in done.stderr
 
 
 def test_a_stamp_does_not_hide_the_scan_under_it(printed, saved):

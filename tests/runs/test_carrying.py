@@ -4,6 +4,7 @@ import json
 import random
 import re
 
+import openpyxl
 import pytest
 from pdf.making import SCAN, Maker, lines
 
@@ -99,6 +100,12 @@ def test_no_decision_lands_on_another_line_of_a_table():
     assert placed > 50
 
 
+def saved_for(write, text, decided, file, name, /, **more):
+    saved = identity_of(Lattice.from_text(text, meta={"source": str(file), "id": name}))
+    saved |= {"decisions": [edit._asdict() for edit in decided], "checked": [], **more}
+    return write("saved.json", json.dumps({"ocrfix_decisions": 1, "documents": [saved]}))
+
+
 OLD = ["表紙の題名です", "走て帰ると山[由→田]さんがいた\n消えた行の[一→二]文字"]
 NEW = ["表紙の題名です", "走って帰ると山由さんがいた\n消えた行の一文字"]
 
@@ -107,17 +114,15 @@ NEW = ["表紙の題名です", "走って帰ると山由さんがいた\n消え
 def review(request, write, scanner, monkeypatch):
     """A scan, and decisions on its second page, which has been read otherwise since."""
     scan, (text, decided, _) = write("a.tif", scanner.scan(*NEW)), parsed(OLD[1])
-    saved = identity_of(Lattice.from_text(text, meta={"source": str(scan), "id": "a#2"}))
-    saved |= {"decisions": [edit._asdict() for edit in decided], "checked": []}
-    if request.param == "with its text":
-        saved |= {"text": text, "file": Source.of_file(scan).digest}
+    proof = {"text": text, "file": Source.of_file(scan).digest}
+    proof = proof if request.param == "with its text" else {}
 
     def as_released(picture):
         own = scanner.text_of(picture)
         return ["別の順", text] if own == scanner.texts[1] else [own]
 
     monkeypatch.setattr(released, "released_texts", as_released)
-    decisions = write("saved.json", json.dumps({"ocrfix_decisions": 1, "documents": [saved]}))
+    decisions = saved_for(write, text, decided, scan, "a#2", **proof)
     return scan, ("--decisions", decisions, "--config", "detect")
 
 
@@ -147,8 +152,15 @@ def test_a_scan_that_is_only_alike_gets_none(command, review, scanner):
 def test_a_text_layer_whose_rows_were_joined_otherwise(command, write):
     layer = write("a.pdf", Maker().page(SCAN + lines(["一", "山由さんが来た。"])).bytes())
     text, decided, _ = parsed("一山[由→田]\nさんが来た。")
-    saved = identity_of(Lattice.from_text(text, meta={"source": str(layer), "id": "a"}))
-    saved |= {"decisions": [edit._asdict() for edit in decided], "checked": []}
-    decisions = write("saved.json", json.dumps({"ocrfix_decisions": 1, "documents": [saved]}))
+    decisions = saved_for(write, text, decided, layer, "a")
     options = "--from", "pdf-text", "--decisions", decisions, "--config", "detect"
     assert command("correct", layer, *options)[0] == "一\n山田さんが来た。\n"
+
+
+def test_a_cell_whose_line_end_was_shown_as_excel_spells_it(command, write, tmp_path):
+    text, decided, _ = parsed("会議の資料を配った。_x000D_\n昨日は山[由→田]さんが来た。")
+    (book := openpyxl.Workbook()).active.append(["text"])
+    book.active.append([text])
+    book.save(file := tmp_path / "a.xlsx")
+    options = "--decisions", saved_for(write, text, decided, file, "1"), "--config", "detect"
+    assert command("correct", file, *options)[0].split()[1] == "昨日は山田さんが来た。"
