@@ -28,6 +28,8 @@ _PROSE = 6  # a narrower column holds a table's cells
 _SPACING = 6  # at most, between the characters of a word that is spaced out to fill its cell
 _FOLD = 1.5  # blank lines, which the gap between the two pages of a spread exceeds
 _CONVINCING = 3.0  # nats by which the language model overrules the layout
+_SERIES = "アイウエオカキクケコ ①②③④⑤⑥⑦⑧⑨⑩ 123456789 abcdefgh"
+_ITEM = re.compile(r"([アイウエオカキクケコ①-⑩])|\(([1-9a-hア-コ])\)|([1-9a-h])[.)](?!\d)")
 _SPACED = re.compile(f"[(【]?[{KANJI}ぁ-ヶ] [{KANJI}ぁ-ヶー][)】]?")
 
 
@@ -236,7 +238,14 @@ class Sheet:
 
     def _fluency(self, lines: Lines) -> float:
         body = (i for i in chain(*lines) if self.whole[i][3] - self.whole[i][1] > 0.6 * self.size)
-        return sum(self._junction(one, other) for one, other in pairwise(body))  # without ruby
+        gain = sum(self._junction(one, other) for one, other in pairwise(body))  # without ruby
+        return gain + 2 * _CONVINCING * self._in_turn(lines)
+
+    def _in_turn(self, lines: Lines) -> int:
+        """How many items follow the one before them, as イ does ア and (2) does (1)."""
+        found = (_ITEM.match(self.texts[line[0]]) for line in lines)
+        labels = [one[1] or one[2] or one[3] for one in found if one]
+        return sum(one + other in _SERIES for one, other in pairwise(labels))
 
     def _bands(self, group: Group) -> list[Group]:
         """Boxes that stand level, even where they overlap those of the next line."""

@@ -50,7 +50,7 @@ def pitches_of(strips: list[Strip]) -> list[float]:
 def cells_of(strip: Strip, pitch: float) -> list[Cell]:
     """The cheapest cutting: even, through little ink, and into nothing longer than a character."""
     amounts, longest = _amounts(strip), min(1.08 * strip.size, pitch) + 1
-    pieces = _pieces(amounts, longest, 0.006 * strip.size)
+    pieces = _pieces(amounts, pitch, longest, 0.006 * strip.size)
     shape_of = cache(lambda start, end: Shape.of(strip, start, end, pitch))
     # For each count of pieces, the ways to use them up: the cost, the last middle, and the cuts.
     ways: list[list[tuple[float, float, list[tuple[int, int]]]]] = [[(0.0, np.nan, [])]]
@@ -88,14 +88,20 @@ def _unevenness(step: float, pitch: float) -> float:
     return _UNEVEN * min(abs(step / pitch - 1), 0.5) if step > 0 else 0
 
 
-def _pieces(amounts: np.ndarray, longest: float, speck: float) -> list[tuple[int, int]]:
+def _pieces(
+    amounts: np.ndarray, pitch: float, longest: float, speck: float
+) -> list[tuple[int, int]]:
     """Stretches of ink. Where characters may touch, they are cut wherever the ink is least."""
     pieces: list[tuple[int, int]] = []
     for start, end in stretches(amounts > 0):
         if amounts[start:end].sum() < speck:
             continue
         cuts, reach = [start], max(round(longest / 7), 1)
-        if end - start > 0.9 * longest:
+        if end - start > 1.6 * pitch and np.percentile(amounts[start:end], 90) < 0.22:  # a dash
+            cuts = np.linspace(start, end, round((end - start) / pitch) + 1, dtype=int).tolist()[
+                :-1
+            ]
+        elif end - start > 0.9 * longest:
             for at in range(start + reach, end - reach):
                 near = amounts[at - reach : at + reach + 1]
                 if at - cuts[-1] >= reach and amounts[at] <= near.min() < near.max():

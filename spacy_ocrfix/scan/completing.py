@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import compress
 
 import cv2
 import numpy as np
@@ -18,7 +19,7 @@ def completed(strips: list[Strip], marks: Marks) -> tuple[list[Strip], list[Stri
     if not strips:
         return [], []
     size = usual_size(strips)
-    strips = [_without_ruby(strip, size) for strip in strips]
+    strips = [_without_ruby(strip, size) for strip in _without_overlaps(strips)]
     boxes = marks.boxes[marks.areas > 0.01 * size**2]
     free = np.ones(len(boxes), bool)
     for strip in strips:
@@ -41,6 +42,19 @@ def _lie_in(strip: Strip, boxes: np.ndarray) -> np.ndarray:
     slack = 0.3 * strip.thickness
     along = (start > -slack) & (end < strip.length + slack)
     return along & (top > -slack) & (bottom < strip.thickness + slack)
+
+
+def _without_overlaps(strips: list[Strip]) -> list[Strip]:
+    """Ruby may be found together with a part of its base. Its ink will show it better."""
+    inks = np.array([strip.ink_box() for strip in strips])
+    lengths, kept = np.array([strip.length for strip in strips]), np.ones(len(strips), bool)
+    for strip in strips:
+        (start, top, end, bottom), edge, size = strip.locate(inks).T, strip.band[0], strip.size
+        astride = (bottom > edge + 0.25 * size) & (top < edge - 0.3 * size) & (top > edge - size)
+        astride &= (start > -2 * size) & (end < strip.length + 2 * size)
+        along = (start < strip.runs[-1][1] - size) & (end > strip.runs[0][0] + size)
+        kept &= ~(astride & along & (lengths < 0.5 * strip.length) & (end - start < 8 * size))
+    return list(compress(strips, kept))
 
 
 def _without_ruby(strip: Strip, usual: float) -> Strip:
@@ -101,7 +115,7 @@ def _joined(strips: list[Strip]) -> list[Strip]:
 def _ruby(strip: Strip, boxes: np.ndarray, free: np.ndarray) -> Iterator[Strip]:
     (start, top, end, bottom), size, edge = strip.locate(boxes).T, strip.size, strip.band[0]
     beside = free & (top > edge - 0.85 * size) & (bottom < edge + 0.15 * size)
-    beside &= (start > -size) & (end < strip.length + size) & (end - start < 2 * size)
+    beside &= (start > -2 * size) & (end < strip.length + 2 * size) & (end - start < 2 * size)
     own = np.flatnonzero(beside)
     own = own[start[own].argsort()]
     gaps = start[own][1:] - np.maximum.accumulate(end[own])[:-1]

@@ -78,7 +78,22 @@ def _read_down(strip: Strip, pitch: float) -> list[Peak]:
         weighed(peak, cell.shape) if peak.text.strip() and counts[cell] < 2 else peak
         for peak, cell in homes
     ]
-    return _with_dashes(with_unread_cells(cells, with_stops(strip, peaks), pitch))
+    peaks = with_unread_cells(strip, cells, with_stops(strip, peaks), pitch)
+    return _with_spaces(_with_dashes(peaks), cells)
+
+
+def _with_spaces(peaks: list[Peak], cells: list[Cell]) -> list[Peak]:
+    """An empty square, as after 第一章. Stops and brackets leave half of one by themselves."""
+    steps = np.diff([cell.middle for cell in cells])
+    usual = np.median(steps) if len(steps) else 0
+    spaces = [
+        Peak([("\u3000", 1.0)], (one.end + other.start) / 2)
+        for (one, other), step in zip(pairwise(cells), steps, strict=True)
+        if step > 1.8 * usual
+        and all(cell.shape.extent > 0.55 and not cell.shape.bracket for cell in (one, other))
+        and not any(one.end < peak.place < other.start and peak.text for peak in peaks)
+    ]
+    return sorted(peaks + spaces, key=lambda peak: peak.place)
 
 
 def _with_dashes(peaks: list[Peak]) -> list[Peak]:

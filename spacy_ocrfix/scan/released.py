@@ -87,6 +87,9 @@ class _Sheet(Sheet):
     def _spaced_out(self, band: Group) -> set[int]:
         return set()
 
+    def _in_turn(self, lines: Lines) -> int:
+        return 0
+
     def _is_margin(self, edge: Group) -> bool:
         return all(map(self._is_crosswise, edge))
 

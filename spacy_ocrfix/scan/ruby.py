@@ -26,7 +26,7 @@ def bases_of(strips: list[Strip], lines: list[Strip]) -> dict[int, int]:
         (start, top, end, bottom), size = line.locate(boxes).T, line.size
         gap = line.band[0] - bottom
         beside = (bottom - top < 0.7 * size) & (gap > -0.25 * size) & (gap < 0.4 * size)
-        beside &= (start > line.runs[0][0] - size) & (end < line.runs[-1][1] + size)
+        beside &= (start > line.runs[0][0] - 2 * size) & (end < line.runs[-1][1] + 2 * size)
         bases |= dict.fromkeys(np.flatnonzero(beside).tolist(), number)
     return bases
 

@@ -89,8 +89,9 @@ def weighed(peak: Peak, shape: Shape) -> Peak:
         chances[_as_it_stands(text, shape)] += chance
     for small, large in _SIZES:
         if (both := chances.get(large, 0) + chances.get(small, 0)) > 0.01:
-            usual = 0.9 if large in _WIDE_KANA else 0.82  # between the two sizes
-            evidence = (shape.offset - 0.07) / 0.025 + (usual - shape.extent) / 0.05
+            usual = 0.87 if large in _WIDE_KANA else 0.82  # between the two sizes
+            # Most type sets small kana to the right, but not all.
+            evidence = max((shape.offset - 0.06) / 0.025, -1.5) + (usual - shape.extent) / 0.04
             share = np.clip(chances.get(small, 0) / both, 0.002, 0.998)
             odds = share / (1 - share) * np.exp(np.clip(evidence, -5, 5))
             chances[small], chances[large] = both * odds / (1 + odds), both / (1 + odds)
@@ -107,6 +108,10 @@ def _as_it_stands(text: str, shape: Shape) -> str:
     """Vertical type turns ー and ＝, so what lies across the column is neither."""
     if text and shape.is_bar and shape.parts == 1 and text in _BARS:
         return "ー"
+    if shape.bracket and text in ("一", "ー", "_", "-"):
+        return shape.bracket
+    if shape.bracket == "（" and text == "く":
+        return "〈"
     if shape.is_stop and text in ("→", "`", "'", "’", ",", "，", "丶"):
         return "、"
     if text == "ー" and shape.width > 0.6 and shape.length < 0.4:
@@ -123,7 +128,7 @@ def _opening(ink: np.ndarray, left: float, right: float, size: int) -> str:
     fifth = len(ink) // 5
     arm, stem = ends[:fifth].max(), ends[2 * fifth :].max()
     straight = np.ptp(starts[1:-1]) < 0.07 + 1 / size
-    if right > 0.85 and straight and arm - stem > 0.08 and stem < 0.3:
+    if right > 0.8 and straight and arm - stem > 0.08 and stem < 0.3:
         return "「"
     middles, tip = (starts + ends) / 2, fifth // 2 + 1
     bow = min(middles[:tip].mean(), middles[-tip:].mean()) - middles[2 * fifth : -2 * fifth].mean()

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..lattice.ctc import Peak
 from . import engine
-from .strips import Strip
+from .strips import Strip, stretches
 
 NARROW, BROAD = 20, 29  # pixels for a length that equals a character's height
 _HALF_WIDTH = 0.68  # heights, from one half-width character to the next, at most
@@ -32,10 +32,11 @@ def widths_of(strip: Strip) -> np.ndarray:
     tall = [strip.ink[slice(*strip.band), slice(*run)].any(axis=1).mean() > 0.4 for run in runs]
     slim = (runs[:, 1] - runs[:, 0] < _HALF_WIDTH * size) & tall
     close = np.diff(runs.mean(axis=1)) < _HALF_WIDTH * size
-    for first in np.flatnonzero(close & slim[1:] & slim[:-1]):
-        start, end = runs[first, 0], runs[first + 1, 1]
-        if end - start > 0.9 * size or close[first + 1 : first + 2].any():  # not just a に or a 何
-            widths[max(start - round(0.2 * size), 0) : end + round(0.2 * size)] = BROAD / size
+    for first, last in stretches(close & slim[1:] & slim[:-1]):
+        own = runs[first : last + 1]
+        if len(own) > 2 and np.median(own[:, 1] - own[:, 0]) > 0.25 * size:  # not just に or 川
+            start, end = own[0, 0] - round(0.2 * size), own[-1, 1] + round(0.2 * size)
+            widths[max(start, 0) : end] = BROAD / size
     for start, end in zip(runs[:-1, 1], runs[1:, 0], strict=True):
         if end - start > (_WIDEST_GAP + 0.5) * size:
             start, end = start + round(0.25 * size), end - round(0.25 * size)

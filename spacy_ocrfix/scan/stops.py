@@ -42,8 +42,16 @@ def _stops(strip: Strip) -> Iterator[Peak]:
         sides = end - start, rows[-1] + 1 - rows[0]
         small = 0.15 * size <= min(sides) and max(sides) <= 0.55 * size
         if small and bottom - rows[-1] > 0.45 * size and next_start - end > 0.3 * size:
-            first, second = "。、" if _is_ring(strip, start, end, rows[0], rows[-1] + 1) else "、。"
-            yield Peak([(first, _LIKELIER), (second, _OTHER), ("", _NEITHER)], (start + end) / 2)
+            yield stop_at(strip, start, end)
+
+
+def stop_at(strip: Strip, start: int, end: int) -> Peak:
+    """Which of the two the ink there is."""
+    top = max(strip.band[0] - strip.size // 8, 0)
+    rows = np.flatnonzero(strip.ink[top : strip.band[1], start:end].any(axis=1)) + top
+    ring = len(rows) and _is_ring(strip, start, end, rows[0], rows[-1] + 1)
+    first, second = "。、" if ring else "、。"
+    return Peak([(first, _LIKELIER), (second, _OTHER), ("", _NEITHER)], (start + end) / 2)
 
 
 def _is_ring(strip: Strip, start: int, end: int, top: int, bottom: int) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from ..lattice.ctc import Peak
 from .cells import Cell
 from .pooling import peak_of
+from .stops import stop_at
 from .strips import Strip
 
 _FAINTEST = 0.02  # chance of a near miss that the ink can bear out
@@ -18,9 +19,9 @@ def with_unread_ink(strip: Strip, peaks: list[Peak]) -> list[Peak]:
     size, places = strip.size, [peak.place for peak in peaks if peak.text.strip()]
     if len(places) < 2:
         return peaks
-    peaks = list(peaks)
+    peaks = [Peak([(" ", 1.0)], one.place) if _is_blank(strip, one) else one for one in peaks]
     for index, peak in enumerate(peaks):
-        if peak.text or np.abs(np.subtract(places, peak.place)).min() < 0.7 * size:
+        if peak.text or np.abs(np.subtract(places, peak.place)).min() < 0.85 * size:
             continue
         start = max(round(peak.place - 0.4 * size), 0)
         ink = strip.ink[slice(*strip.band), start : round(peak.place + 0.4 * size)]
@@ -30,22 +31,42 @@ def with_unread_ink(strip: Strip, peaks: list[Peak]) -> list[Peak]:
     return peaks
 
 
-def with_unread_cells(cells: list[Cell], peaks: list[Peak], pitch: float) -> list[Peak]:
+def _is_blank(strip: Strip, peak: Peak) -> bool:
+    """The recogniser also does the opposite, and reads a space as ー."""
+    start, end = (max(round(peak.place + side * 0.3 * strip.size), 0) for side in (-1, 1))
+    return peak.text == "ー" and strip.strokes[:, start:end].any(axis=0).sum() < 0.15 * strip.size
+
+
+def with_unread_cells(
+    strip: Strip, cells: list[Cell], peaks: list[Peak], pitch: float
+) -> list[Peak]:
     """In a vertical line, the outline of a cell that gave nothing may also say what it is."""
-    for cell in cells:
+    for index, cell in enumerate(cells):
         # A bracket may be squeezed in, close to its neighbours.
         reach = (0.1 if cell.shape.bracket else 0.25) * pitch
         near = [peak for peak in peaks if cell.start - reach <= peak.place <= cell.end + reach]
         if any(peak.text.strip() for peak in near):
             continue
         found = None
-        if mark := cell.shape.mark:
+        if _is_stop(cells, index, pitch):
+            found = stop_at(strip, cell.start, cell.end)
+        elif mark := cell.shape.mark:
             found = Peak([(mark, 1 - _BLOT), ("", _BLOT)], cell.middle)
         elif cell.shape.extent > 0.55:
             found = next(filter(None, map(_taken, near)), None)
         if found:
             peaks = [*(peak for peak in peaks if peak not in near), found]
     return sorted(peaks, key=lambda peak: peak.place)
+
+
+def _is_stop(cells: list[Cell], index: int, pitch: float) -> bool:
+    """A dot that follows its character closely, and stands to the right or leaves room below."""
+    start, end, shape = cells[index]
+    before = start - cells[index - 1].end
+    if not index or before > 0.7 * pitch or min(shape.width, shape.length) < 0.17:
+        return False
+    after = cells[index + 1].start - end if index + 1 < len(cells) else 0
+    return shape.is_stop or (shape.extent < 0.45 and after > before + 0.3 * pitch)
 
 
 def _taken(miss: Peak) -> Peak | None:
