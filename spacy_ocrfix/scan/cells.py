@@ -61,6 +61,8 @@ def cells_of(strip: Strip, pitch: float) -> list[Cell]:
             excess, middle = (end - start) / longest - 1, (start + end) / 2
             if excess > 0.35 and first < last:
                 break
+            if excess < -0.45 and shape_of(start, end).is_stop:
+                middle += 0.25 * pitch  # it stands at the top of its square
             cost = 1 + _TOO_LONG * max(excess, 0) ** 1.5
             touches = first > 0 and pieces[first - 1][1] == start
             cost += _THROUGH_INK * amounts[start] * touches

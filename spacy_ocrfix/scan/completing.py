@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import compress
 
 import cv2
 import numpy as np
 
 from .marks import Marks
+from .ruby import bases_of
 from .strips import Strip, runs_down, usual_size
 
 _MOST_STRAYS = 100  # more are the litter of a picture
@@ -22,13 +22,15 @@ def completed(strips: list[Strip], marks: Marks) -> tuple[list[Strip], list[Stri
     strips = [_without_ruby(strip, size) for strip in _without_overlaps(strips)]
     boxes = marks.boxes[marks.areas > 0.01 * size**2]
     free = np.ones(len(boxes), bool)
-    for strip in strips:
-        start, top, end, bottom = strip.locate(boxes).T
-        along, across, slack = (start + end) / 2, (top + bottom) / 2, 0.1 * strip.size
-        level = (across > strip.band[0] - slack) & (across < strip.band[1] + 2 * slack)
-        free &= ~(level & (along > 0) & (along < strip.length))
+    # A scrap of ruby leaves its marks free, so that they are found with the rest of their word.
+    beside = [strips[index] for index in bases_of(strips, strips)]
+    scraps = [one for one in beside if one.size < 0.65 * size and one.length < 1.5 * size]
+    strips = [strip for strip in strips if strip not in scraps]
+    _claim(strips, boxes, free)
     strips = _joined([_lengthened(strip, boxes, free) for strip in strips])
     ruby = [one for strip in strips for one in _ruby(strip, boxes, free)]
+    _claim(scraps, boxes, free)
+    strips += scraps
     strays = list(_strays(strips[0].page, boxes[free], size, runs_down(strips)))
     if ruby:  # the detector may have seen a part of it
         inks = np.array([strip.ink_box() for strip in strips])
@@ -45,16 +47,25 @@ def _lie_in(strip: Strip, boxes: np.ndarray) -> np.ndarray:
 
 
 def _without_overlaps(strips: list[Strip]) -> list[Strip]:
-    """Ruby may be found together with a part of its base. Its ink will show it better."""
-    inks = np.array([strip.ink_box() for strip in strips])
-    lengths, kept = np.array([strip.length for strip in strips]), np.ones(len(strips), bool)
+    """Ruby may be found together with a part of its base, which is then cut off."""
+    inks, cut = np.array([strip.ink_box() for strip in strips]), list(strips)
     for strip in strips:
         (start, top, end, bottom), edge, size = strip.locate(inks).T, strip.band[0], strip.size
-        astride = (bottom > edge + 0.25 * size) & (top < edge - 0.3 * size) & (top > edge - size)
-        astride &= (start > -2 * size) & (end < strip.length + 2 * size)
-        along = (start < strip.runs[-1][1] - size) & (end > strip.runs[0][0] + size)
-        kept &= ~(astride & along & (lengths < 0.5 * strip.length) & (end - start < 8 * size))
-    return list(compress(strips, kept))
+        astride = (bottom > edge + 0.15 * size) & (abs(edge - 0.8 * size - top) < 0.5 * size)
+        astride &= (start < strip.runs[-1][1] - size) & (end > strip.runs[0][0] + 0.5 * size)
+        for index in np.flatnonzero(astride & (end - start < min(8 * size, 0.5 * strip.length))):
+            part = strip.part(start[index] - 0.15 * size, end[index] + 0.15 * size)
+            cut[index] = part.between(top[index] - 0.1 * size, edge - 0.05 * size)
+    return cut
+
+
+def _claim(strips: list[Strip], boxes: np.ndarray, free: np.ndarray) -> None:
+    """The marks in those strips are no longer free."""
+    for strip in strips:
+        start, top, end, bottom = strip.locate(boxes).T
+        along, across, slack = (start + end) / 2, (top + bottom) / 2, 0.1 * strip.size
+        level = (across > strip.band[0] - slack) & (across < strip.band[1] + 2 * slack)
+        free &= ~(level & (along > 0) & (along < strip.length))
 
 
 def _without_ruby(strip: Strip, usual: float) -> Strip:

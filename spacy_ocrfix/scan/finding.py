@@ -6,7 +6,7 @@ import numpy as np
 
 from . import engine
 from .marks import Marks
-from .strips import Strip, runs_down, stretches, usual_size
+from .strips import Strip, runs_down, skew_of, stretches, usual_size
 
 _CHARACTER = 14  # pixels that are enough for the detector
 _THINNEST = 9  # pixels of a line that it has found, under which it looks again
@@ -43,9 +43,32 @@ def find_lines(page: np.ndarray, marks: Marks) -> list[Strip]:
             strips[index] = Strip.of(page, quad, 1.15 if vertical and not lone else np.inf)
     strips = [part for strip in strips for part in _parted(strip, usual)]
     if vertical:
-        return strips
+        return _without_margins(strips, usual)
     rows = np.array([strip.ink_box() for strip in strips if not strip.vertical]).reshape(-1, 4)
     return [part for strip in strips for part in _in_rows(strip, rows, usual)]
+
+
+def _without_margins(strips: list[Strip], usual: float) -> list[Strip]:
+    """A page number may be found as a part of the vertical line under it, or over it."""
+    skew = skew_of(strips)
+    lines = [strip for strip in strips if strip.vertical and strip.length > 8 * usual]
+    if len(lines) < 4:
+        return strips
+    boxes = np.array([line.ink_box(skew) for line in lines])
+    top, bottom = np.sort(boxes[:, 1])[1] - 0.9 * usual, np.sort(boxes[:, 3])[-2] + 0.9 * usual
+    strips = list(strips)
+    for line, box in zip(lines, boxes, strict=True):
+        runs = np.array(line.runs)
+        starts, ends = (runs + box[1] - runs[0, 0]).T
+        inside = (ends > top) & (starts < bottom)
+        outside, own = runs[~inside], runs[inside]
+        if not len(outside) or not len(own) or np.ptp(outside) > 1.3 * usual:
+            continue
+        if max(own.min() - outside.max(), outside.min() - own.max()) > 0.9 * usual:
+            strips[strips.index(line)] = line.part(own.min() - 0.2 * usual, own.max() + 0.2 * usual)
+            number = np.array(line.box(outside.min(), outside.max()))
+            strips.append(Strip.around(line.page, number, np.ptp(outside)))
+    return strips
 
 
 def _in_rows(strip: Strip, rows: np.ndarray, usual: float) -> list[Strip]:

@@ -22,6 +22,7 @@ from .unread import with_unread_cells, with_unread_ink
 from .upright import read_upright
 
 _DASH = re.compile(f"ー{{2,}}|(?<=[{KANJI}〇0-9、。」])ー(?![ァ-ヺ])")
+_ODD = re.compile("[`'’,，·・→丶À-ɏ]")  # what stops and stray strokes are read as
 _LYING = 26  # pixels for a character that lies on its side
 _SURE_ACROSS, _SURE_DOWN = 0.7, 0.9
 _CONTEXT, _EDGE = 3.2, 1.4  # characters that are seen around a doubt, and not trusted at a cut
@@ -77,6 +78,10 @@ def _read_down(strip: Strip, pitch: float) -> list[Peak]:
     peaks = [
         weighed(peak, cell.shape) if peak.text.strip() and counts[cell] < 2 else peak
         for peak, cell in homes
+        if not (
+            _ODD.match(peak.text)
+            and (cell.shape.is_stop or (counts[cell] > 1 and peak.text.isalpha()))
+        )
     ]
     peaks = with_unread_cells(strip, cells, with_stops(strip, peaks), pitch)
     return _with_spaces(_with_dashes(peaks), cells)

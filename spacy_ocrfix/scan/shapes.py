@@ -67,7 +67,12 @@ class Shape(NamedTuple):
     @property
     def is_bar(self) -> bool:
         """ー, a dash or a row of dots. A 1 is shorter, and a ! has two parts."""
-        return self.width < 0.33 and (self.parts > 2 or (self.parts == 1 and self.length > 0.88))
+        return self.is_stroke or (self.width < 0.33 and self.parts > 2)
+
+    @property
+    def is_stroke(self) -> bool:
+        """Down the column. A hairline may have come apart."""
+        return self.length > 0.88 and self.width < (0.33 if self.parts == 1 else 0.11)
 
     @property
     def is_stop(self) -> bool:
@@ -77,7 +82,7 @@ class Shape(NamedTuple):
     def mark(self) -> str:
         """The character that its outline alone shows it to be, if any."""
         if self.is_bar and abs(self.offset) < 0.2:
-            return "…" if self.parts > 2 else "ー"
+            return "ー" if self.is_stroke else "…"
         dot = 0.15 < self.extent < 0.4 and abs(self.width - self.length) < 0.08 and self.parts == 1
         return "・" if dot and abs(self.offset) < 0.1 else self.bracket
 
@@ -106,14 +111,12 @@ def weighed(peak: Peak, shape: Shape) -> Peak:
 
 def _as_it_stands(text: str, shape: Shape) -> str:
     """Vertical type turns ー and ＝, so what lies across the column is neither."""
-    if text and shape.is_bar and shape.parts == 1 and text in _BARS:
+    if text and shape.is_stroke and text in _BARS:
         return "ー"
     if shape.bracket and text in ("一", "ー", "_", "-"):
         return shape.bracket
     if shape.bracket == "（" and text == "く":
         return "〈"
-    if shape.is_stop and text in ("→", "`", "'", "’", ",", "，", "丶"):
-        return "、"
     if text == "ー" and shape.width > 0.6 and shape.length < 0.4:
         return "一"
     return "二" if text in ("=", "＝") and shape.parts > 1 else text
@@ -128,7 +131,7 @@ def _opening(ink: np.ndarray, left: float, right: float, size: int) -> str:
     fifth = len(ink) // 5
     arm, stem = ends[:fifth].max(), ends[2 * fifth :].max()
     straight = np.ptp(starts[1:-1]) < 0.07 + 1 / size
-    if right > 0.8 and straight and arm - stem > 0.08 and stem < 0.3:
+    if (right > 0.85 or right - left > 0.8) and straight and arm - stem > 0.08 and stem < 0.3:
         return "「"
     middles, tip = (starts + ends) / 2, fifth // 2 + 1
     bow = min(middles[:tip].mean(), middles[-tip:].mean()) - middles[2 * fifth : -2 * fifth].mean()

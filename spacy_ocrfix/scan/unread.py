@@ -53,7 +53,8 @@ def with_unread_cells(
         elif mark := cell.shape.mark:
             found = Peak([(mark, 1 - _BLOT), ("", _BLOT)], cell.middle)
         elif cell.shape.extent > 0.55:
-            found = next(filter(None, map(_taken, near)), None)
+            taken = filter(None, map(_taken, near))
+            found = next((peak for peak in taken if peak.text.isalnum()), None)
         if found:
             peaks = [*(peak for peak in peaks if peak not in near), found]
     return sorted(peaks, key=lambda peak: peak.place)
@@ -63,10 +64,13 @@ def _is_stop(cells: list[Cell], index: int, pitch: float) -> bool:
     """A dot that follows its character closely, and stands to the right or leaves room below."""
     start, end, shape = cells[index]
     before = start - cells[index - 1].end
-    if not index or before > 0.7 * pitch or min(shape.width, shape.length) < 0.17:
+    sides = sorted([shape.width, shape.length])
+    if not index or before > 0.7 * pitch or sides[0] < max(0.17, 0.55 * sides[1]):
         return False
     after = cells[index + 1].start - end if index + 1 < len(cells) else 0
-    return shape.is_stop or (shape.extent < 0.45 and after > before + 0.3 * pitch)
+    return (shape.offset > 0.17 and shape.extent < 0.62) or (
+        shape.extent < 0.45 and after > before + 0.3 * pitch
+    )
 
 
 def _taken(miss: Peak) -> Peak | None:
