@@ -28,7 +28,7 @@ def write_pdf(folder: str, name: str, pictures: list[Path], count: int) -> Path:
     return path
 
 
-def workers(folder: str, pictures: list[Path], count: int = 20) -> None:
+def workers(folder: str, pictures: list[Path], count: int = 48) -> None:
     file = write_pdf(folder, "timed", pictures, count)
     one, two = (cost_of(file, jobs, "--no-cache") for jobs in (1, 2))
     if len({Path(f"{file}-{jobs}", "timed.jsonl").read_bytes() for jobs in (1, 2)}) > 1:

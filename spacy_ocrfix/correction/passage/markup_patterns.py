@@ -79,6 +79,7 @@ PATTERNS = [
     Pattern("math", NAME, "$", r"(?<!\\)\$(?:[^\s$](?:[^$\n]*[^\s$])?\$(?!\d)| [^$\nぁ-ん]* \$)"),
     Pattern("math", NAME, "\\(", rf"\\\((?:[^\n{JAPANESE}]|{_BRACES}){{1,500}}?\\\)"),
     Pattern("math", APART, "\\[", rf"\\\[(?:[^{JAPANESE}]|{_BRACES}){{1,2000}}?\\\]"),
+    Pattern("code", NAME, "{", r"\{\{[^{}\n]{1,500}\}\}|\{%[^{}\n]{1,500}%\}"),  # of a template
     Pattern("link", NAME, "[[", r"!?\[\[[^\[\]\n]{1,200}\]\](?!\()"),
     Pattern("link", THROUGH, "[^", r"\[\^[^\]\s]{1,40}\]:?", True),
     Pattern(
