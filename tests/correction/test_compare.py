@@ -91,6 +91,14 @@ def test_another_digit_is_flagged_and_offered_but_never_taken(nlp, weigh, number
     assert other in [apply_edits(PAGE, [offer]) for offer in doc._.ocr_offers]
 
 
+def test_another_digit_in_markup_is_offered_too(nlp):
+    text = f"{PAGE}\n8. 詳しくは https://example.com/2016 を見る。"
+    doc = merged(nlp, text, text.replace("8.", "3.").replace("2016", "2018"))
+    assert doc._.ocr_corrected == text
+    assert [span.label_ for span in doc.spans["ocr_flags"]] == ["digits"] * 2
+    assert {("8", "3"), ("6", "8")} <= {offer[2:4] for offer in doc._.ocr_offers}
+
+
 @pytest.mark.parametrize(
     "opinion",
     [
@@ -123,7 +131,9 @@ def test_markup_is_out_of_reach(nlp, weigh):
 
 def test_a_copy_of_the_first_reading_does_not_veto_a_plain_correction(nlp):
     text = PAGE + "\nこの間題を検討する。"
-    assert merged(nlp, text, text)._.ocr_corrected.endswith("この問題を検討する。")
+    doc = merged(nlp, text, text)
+    assert doc._.ocr_corrected.endswith("この問題を検討する。")
+    assert edit_origins(doc, doc._.ocr_edits) == [[]]
 
 
 def test_an_opinion_can_be_given_later_limited_and_withdrawn(nlp):

@@ -12,6 +12,7 @@ from .account import Change
 from .evidence import Case
 
 _DIGIT = re.compile(r"\d")
+_NEVER_MISREAD = "digital", "custom"  # born-digital text, and what the user protects
 _CONTEXT = 24  # characters
 
 
@@ -38,6 +39,17 @@ def other_digits(case: Case) -> Iterator[list[Change]]:
             if touches and (group := tuple(changes)) not in seen:
                 seen.add(group)
                 yield list(group)
+
+
+def is_digit_in_markup(case: Case, change: Change) -> bool:
+    """A list's number or a URL is misread like any other, and another digit leaves it markup."""
+    (start, end, after), ink = change, case.first.ink
+    if not (ink.text[start:end].isdecimal() and after.isdecimal()):
+        return False
+    first, last = ink.offsets.item(start), ink.offsets.item(end - 1)
+    spans = case.first.findings.guard.spans
+    kinds = {span.kind for span in spans if span.start <= last and first < span.end}
+    return bool(kinds) and kinds.isdisjoint(_NEVER_MISREAD)
 
 
 def _is_numeric(edit: Edit) -> bool:

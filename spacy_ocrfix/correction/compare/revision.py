@@ -11,7 +11,7 @@ import numpy as np
 from ..judge import HELPFUL
 from ..suspicion import Shortlists, Suspicions
 from . import Comparison
-from .digits import other_digits
+from .digits import is_digit_in_markup, other_digits
 from .spelling import Speller
 from .versions import whole
 
@@ -35,10 +35,10 @@ def revised(
         ruled[start:end] = True
     ruled |= alone.scores == 1  # an unreadable mark
     scores[ruled] = alone.scores[ruled]
+    scores[findings.guard.protected] = 0
     flags = digit_flags(comparison)
     for start, end, _ in flags:
         scores[start:end] = np.maximum(scores[start:end], _DIGIT_FLOOR + scores[start:end] / 100)
-    scores[findings.guard.protected] = 0
     settled = np.zeros(len(scores) + 1, bool)
     settled[case.first.ink.offsets[heard]] = True
     settled[:-1] &= (scores < threshold) & (alone.scores >= threshold)
@@ -68,12 +68,13 @@ def digit_flags(comparison: Comparison) -> list[tuple[int, int, str]]:
     """A digit that the first reading lacks flags the character beside the gap."""
     first, flags = comparison.case.first, set()
     offsets, protected = first.ink.offsets, first.findings.guard.protected
-    for start, end, _ in map(whole, other_digits(comparison.case)):
+    for change in map(whole, other_digits(comparison.case)):
+        start, end, _ = change
         if start == end:
             follows = start and not first.ink.text[start : start + 1].isdecimal()
             start = start - 1 if follows else start
             end = start + 1
-        if not protected[offsets[start:end]].all():
+        if not protected[offsets[start:end]].all() or is_digit_in_markup(comparison.case, change):
             flags.add((offsets.item(start), offsets.item(end - 1) + 1, "digits"))
     return sorted(flags)
 

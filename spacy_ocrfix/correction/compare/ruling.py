@@ -18,7 +18,7 @@ from ..judge import HARMFUL, HELPFUL
 from ..passage.numbers import keeps_numbers
 from . import Comparison
 from .account import Change
-from .digits import other_digits
+from .digits import is_digit_in_markup, other_digits
 from .spelling import Speller
 from .versions import whole
 
@@ -243,9 +243,12 @@ class Ruling:
         for change in sorted(left.difference(self.case.first.changes_of(self._made))):
             runs.setdefault(self.case.run_of(change)[0], []).append(change)
         groups = [group for run in runs.values() for group in self.speller.joined(run)]
+        yield from (edit for one in groups for edit in self._spelled(one) if self._is_open(edit))
         for digits in other_digits(self.case):
-            groups += self.speller.joined([one for one in digits if one not in taken])
-        return (edit for group in groups for edit in self._spelled(group) if self._is_open(edit))
+            for group in self.speller.joined([one for one in digits if one not in taken]):
+                for edit in self._spelled(group):
+                    if self._is_open(edit) or is_digit_in_markup(self.case, whole(group)):
+                        yield edit
 
     def origins(self, edit: Edit) -> list[str]:
         """The names of the voices that have it."""
@@ -256,10 +259,7 @@ class Ruling:
         return [
             voice.name
             for voice in self.case.voices
-            if any(
-                version.gain(change) > 0.99 or all(map(version.run_of.__contains__, changes))
-                for version in (voice.read, voice.mended)
-            )
+            if voice.read.gain(change) > 0.99 or all(one in voice.read.run_of for one in changes)
         ]
 
 
