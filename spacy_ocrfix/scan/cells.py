@@ -64,6 +64,8 @@ def cells_of(strip: Strip, pitch: float) -> list[Cell]:
             if excess < -0.45 and shape_of(start, end).is_stop:
                 middle += 0.25 * pitch  # it stands at the top of its square
             cost = 1 + _TOO_LONG * max(excess, 0) ** 1.5
+            if excess > 0.1 and first < last and pieces[last - 1][1] < pieces[last][0]:
+                cost += shape_of(*pieces[last]).extent < 0.45  # a stop that follows closely
             touches = first > 0 and pieces[first - 1][1] == start
             cost += _THROUGH_INK * amounts[start] * touches
             if last == first + 1 and pieces[first][1] < pieces[last][0]:  # 。 and ） share a square

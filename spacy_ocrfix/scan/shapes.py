@@ -81,7 +81,7 @@ class Shape(NamedTuple):
     @property
     def mark(self) -> str:
         """The character that its outline alone shows it to be, if any."""
-        if self.is_bar and abs(self.offset) < 0.2:
+        if self.is_stroke or (self.is_bar and abs(self.offset) < 0.2):
             return "ー" if self.is_stroke else "…"
         dot = 0.15 < self.extent < 0.4 and abs(self.width - self.length) < 0.08 and self.parts == 1
         return "・" if dot and abs(self.offset) < 0.1 else self.bracket

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ..lattice.ctc import Peak
@@ -10,6 +12,7 @@ from .pooling import peak_of
 from .stops import stop_at
 from .strips import Strip
 
+_SYMBOL = re.compile("[※①-➿]")
 _FAINTEST = 0.02  # chance of a near miss that the ink can bear out
 _BLOT = 0.2  # chance that such ink is no character after all
 
@@ -21,11 +24,15 @@ def with_unread_ink(strip: Strip, peaks: list[Peak]) -> list[Peak]:
         return peaks
     peaks = [Peak([(" ", 1.0)], one.place) if _is_blank(strip, one) else one for one in peaks]
     for index, peak in enumerate(peaks):
-        if peak.text or np.abs(np.subtract(places, peak.place)).min() < 0.85 * size:
+        if peak.text or not (taken := _taken(peak)):
+            continue
+        # A stroke of a neighbour may look like a letter or a bracket, but not like a symbol.
+        room, filled = (0.55, 0.35) if _SYMBOL.match(taken.text) else (0.85, 0.55)
+        if np.abs(np.subtract(places, peak.place)).min() < room * size:
             continue
         start = max(round(peak.place - 0.4 * size), 0)
         ink = strip.ink[slice(*strip.band), start : round(peak.place + 0.4 * size)]
-        if min(ink.any(axis=0).mean(), ink.any(axis=1).mean()) > 0.55 and (taken := _taken(peak)):
+        if min(ink.any(axis=0).mean(), ink.any(axis=1).mean()) > filled:
             peaks[index] = taken
             places.append(peak.place)
     return peaks

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 
 from spacy_ocrfix.layout.order import lines_in_order
@@ -53,6 +54,50 @@ def test_a_tables_rows_stay_rows():
         "総合体育館の武道場　　　毎月第二火曜日のみ　八百円",
     ]
     assert order_of(rows) == " ".join(rows).split()
+
+
+BALANCE = [
+    "科目　　　　金額　　　　科目　　　　金額",
+    "現金預金　　１２００　　買掛金　　　８００",
+    "売掛金　　　３４０　　　短期借入金　５００",
+    "建物　　　　９０００　　資本金　　　３０００",
+    "土地　　　　７５００",
+]
+
+
+def test_two_tables_side_by_side_are_read_one_after_the_other():
+    left, right = (" ".join(row[half] for row in BALANCE).split() for half in np.s_[:11, 11:])
+    assert order_of(BALANCE) == left + right
+
+
+def test_a_table_whose_headings_repeat_is_still_one_table():
+    rows = [
+        "地区　　男性　女性　男性　女性",
+        "北町　　１２　１４　１１　１５",
+        "南町　　２０　２２　１９　２１",
+        "東町　　３１　３０　３３　２９",
+    ]
+    assert order_of(rows) == " ".join(rows).split()
+
+
+def test_choices_in_two_columns_come_in_the_order_of_their_labels():
+    rows = [
+        "ア．駅前の商店街にある広場　　　イ．市立図書館の学習室",
+        "ウ．総合体育館の武道場の二階　　エ．北町公民館の大会議室",
+    ]
+    assert order_of(rows) == " ".join(rows).split()
+
+
+def test_a_side_note_does_not_cut_a_list():
+    note = ["雨の日は体育館で行う", "ことになっています。"]
+    head = ["次の点を守ってください。", "ご協力をお願いいたします"]
+    items = ["一、ごみは持ち帰ること。", "二、火は使わないこと。", "三、" + STORY[:24]]
+    assert order_of([*beside(head, note), *items]) == head + note + items
+
+
+def test_a_label_that_is_spaced_out_is_one_line():
+    boxes = [(x, 0, x + 1, 1) for x in (0, 3, 6)] + [(9, 0, 12, 1)]
+    assert lines_in_order(boxes, ["売", "掛", "金", "1,200"]) == [[0, 1, 2], [3]]
 
 
 def test_a_cell_that_wraps_is_read_to_its_end():
