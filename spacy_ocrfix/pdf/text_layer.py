@@ -34,7 +34,8 @@ def add_text(
     `size` is that of `frame` in the runs' coordinates, and `name` is what the page calls the font.
     `shown` is the frame in which viewers show the page, if it is another.
     """
-    name = unused_name(page.obj.get("/Resources", {}).get("/Font", {}), name)
+    resources: Any = page.obj.get("/Resources") or {}
+    name = unused_name(resources.get("/Font", {}), name)
     scale = frame.size[0] / size[0], frame.size[1] / size[1]
     blank, commands, strings = BlankFont(), ["q BT 3 Tr"], 0
     for run in runs:
@@ -58,7 +59,7 @@ def add_text(
         commands += ["EMC"] * bool(mark)
         strings += len(cuts) - 1
     if strings:
-        fonts = own_resources(page.obj, "/Font", page.obj.get("/Resources"))
+        fonts = own_resources(page.obj, "/Font", resources)
         fonts[name] = blank.to_pdf(pdf, font)
         # In front, where nothing that the page's own content leaves open can displace it.
         page.contents_add("\n".join([*commands, "ET Q\n"]).encode(), prepend=True)

@@ -83,8 +83,8 @@ def _print_in(grey: np.ndarray) -> int:
 def _printed_cells(grey: np.ndarray) -> int:
     """In a cell of print, rows and columns both cross several strokes."""
     rows, columns = (side // _CELL for side in grey.shape)
-    cells = grey[: rows * _CELL, : columns * _CELL].reshape(rows, _CELL, columns, _CELL)
-    cells = cells.swapaxes(1, 2).reshape(-1, _CELL, _CELL)
+    grid = grey[: rows * _CELL, : columns * _CELL].reshape(rows, _CELL, columns, _CELL)
+    cells = grid.swapaxes(1, 2).reshape(-1, _CELL, _CELL)
     low, high = cells.min((1, 2)), cells.max((1, 2))
     sharp = high - low > _CONTRAST
     dark = cells[sharp] < (low[sharp] // 2 + high[sharp] // 2)[:, None, None]

@@ -47,7 +47,7 @@ def with_layers(content: bytes, layers: Mapping[int, Layer], warn: Callable[[str
             was_repaired = bool(file.get_warnings())
             changes, failures = _change(file, content, layers)
             form: Any = file.Root.get("/AcroForm")
-            signed = isinstance(form, pikepdf.Dictionary) and form.get("/SigFlags", 0) & 1
+            signed = isinstance(form, pikepdf.Dictionary) and int(form.get("/SigFlags", 0)) & 1
             written = b"" if failures else _saved(file)
         numbers = None if was_repaired else sorted(changes)
         failures = failures or _differences(content, written, numbers, changes)

@@ -103,7 +103,7 @@ class _Readings:
         ranges = [(a, b) for a in range(first, low + 1) for b in range(high, last + 1)]
         low, high = min(ranges, key=lambda own: _distance(self._new[slice(*own)], wanted))
         edits = []
-        for kind, a, b, c, d in Levenshtein.opcodes(self._new[low:high], wanted):
+        for kind, a, b, c, d in Levenshtein.opcodes(self._new[low:high], wanted).as_list():
             before, after = self._new[low + a : low + b], wanted[c:d]
             if kind == "equal" or ("\n" in before and not (before + after).strip()):
                 continue

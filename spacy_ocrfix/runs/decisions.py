@@ -111,7 +111,7 @@ class Decisions:
         return bool(own.decided or own.checked)
 
     def _check_fit(self, own: _Reviewed, text: str) -> None:
-        ends = [one[1] for one in [*own.decided, *own.checked]]
+        ends = [edit.end for edit in own.decided] + [end for _, end in own.checked]
         if max(ends, default=0) > len(text) or any(
             text[start:end] != before for start, end, before, _, _ in own.decided
         ):

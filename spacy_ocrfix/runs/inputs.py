@@ -63,8 +63,8 @@ def accompanied(
     folder = _Folder(path, [below for one in inputs for _, below in _named(one)])
     found = [[folder.file_for(*named) for named in _named(one)] for one in inputs]
     if len(inputs) == 1 and not any(found[0]):
-        whole = folder.file_for(*inputs[0][:2])
-        found = [[whole] if whole else [*folder.pages(inputs[0])]]
+        book = folder.file_for(*inputs[0][:2])
+        found = [[book] if book else [*folder.pages(inputs[0])]]
     if inputs and not any(map(any, found)):
         raise OcrfixError(f"{path}: it holds no file with the stem of an input")
     paired = []

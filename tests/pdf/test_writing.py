@@ -198,7 +198,7 @@ def test_16_bits_are_stored_without_loss(suffix, channels):
     stored = samples[..., [2, 1, 0, 3][:channels]] if channels > 1 else samples
     content = wrapped(cv2.imencode(suffix, stored)[1].tobytes(), pytest.fail)
     with pikepdf.open(io.BytesIO(content)) as file:
-        (picture,) = file.pages[0].Resources.XObject.values()
+        ((_, picture),) = file.pages[0].Resources.XObject.items()
         parts = [picture, picture.SMask] if channels == 4 else [picture]
         found = [np.frombuffer(one.read_bytes(), ">u2").reshape(20, 30, -1) for one in parts]
     assert np.array_equal(np.dstack(found), samples)

@@ -146,6 +146,7 @@ class FieldKind:
             for one in readings[1:]
             if one.sound and one.start < last and first < one.end
         ]
+        problem: str | None
         if stray or self.guesses_digit(page, best):
             problem = GUESSED
         elif best.errors and max(rivals, default=0) > math.exp(-_TIE):
