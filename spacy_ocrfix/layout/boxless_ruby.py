@@ -40,7 +40,8 @@ def mark_boxless(sheet: Sheet, has_ruby: bool) -> bool:
             doubtful.append((row, is_read, around))
     for row, is_read, around in doubtful:
         margin = _CONVINCING * (1 - has_ruby - is_read)
-        if (is_read and has_ruby) or (len(around) == 2 and _interrupts(row, *around, margin)):
+        interrupts = len(around) == 2 and _interrupts(row, around[0], around[1], margin)
+        if interrupts or (is_read and has_ruby):
             row.kind = "ruby"
     return has_ruby
 

@@ -15,7 +15,7 @@ KANJI_RUN = re.compile(f"[{KANJI}][{KANJI}ヶ]*")
 _OKURIGANA = re.compile("[ぁ-ゖ]{0,3}")
 _PLAIN = (
     {code + 0x60: code for code in range(0x3041, 0x3097)},
-    {ord(small): large for small, large in SMALL_KANA.split()} | {0x3099: "", 0x309A: ""},
+    {ord(pair[0]): pair[1] for pair in SMALL_KANA.split()} | {0x3099: "", 0x309A: ""},
 )
 _LONGEST_BASE, _LONGEST_COMPOUND, _LONGEST_READING = 8, 4, 16
 

@@ -66,6 +66,7 @@ def _page(observations: list[Any], info: dict[str, Any]) -> Page:
 
 def _line(observation: Any) -> Fragment:
     """Vision's own boxes start at the bottom left. Quads and pixels start at the top left."""
+    numbers: list[Any]
     if isinstance(observation, dict):
         text, confidence = observation["text"], score(observation.get("confidence"))
         if "quad" in observation:

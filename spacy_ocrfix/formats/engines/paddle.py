@@ -57,7 +57,7 @@ def pages(source: Source) -> Iterator[Page]:
         values = [parse_json(row)[0] for row in source.text[banner.end() :].split("\n") if row]
     else:
         values = [value for value, _ in source.json_values()]
-    pending = [values]
+    pending: list[Any] = [values]
     while pending:
         value = pending.pop()
         if _is_answer(value):

@@ -29,8 +29,8 @@ _WORD_MARGIN = re.compile(r"/(?:head|foot)er\d*\.xml$")
 
 def recognise(kind: str, source: Source) -> bool:
     if kind == "html":
-        declared = source.root_name and source.root_name.lower() == "html"
-        declared = declared or re.match(r"\s*<!DOCTYPE html", source.text, re.I)
+        is_root = (source.root_name or "").lower() == "html"
+        declared = is_root or re.match(r"\s*<!DOCTYPE html", source.text, re.I)
         named = source.suffix in (".html", ".htm", ".xhtml", ".xht", ".shtml")
         return named or (bool(declared) and source.suffix != ".txt")
     return holds(source.content, _CONTAINER if kind == "epub" else r"word/document\d*\.xml")
