@@ -44,8 +44,7 @@ _PROPOSING_CODE = [
 ]
 _JUDGING_CODE = [*_PROPOSING_CODE, "training/networks", "correction", "grammar"]
 _COST_CODE = [*_training("costs"), "chartag"]
-_SHARE_AFTER_START = 0.6  # of the lessons, for networks that have been trained before
-_SCAN_VIEWS, _SHARE_BESIDE_SCANS = 2, 0.06  # so that the other lessons are not forgotten
+_SCAN_VIEWS, _SHARE_BESIDE_SCANS = 3, 0.2  # so that the other lessons are not forgotten
 
 
 @dataclass
@@ -112,7 +111,7 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
 
     @cache
     def cases() -> list[Case]:
-        return lessons(errors.result[1:], _SHARE_AFTER_START if start else 1, 0)
+        return lessons(errors.result[1:], 1, 0)
 
     def with_scans(networks: Networks, folder: Path) -> tuple[ErrorModel, Networks]:
         scans = read_scans(folder)

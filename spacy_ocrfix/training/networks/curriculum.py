@@ -24,16 +24,16 @@ from ..pairs import Pair
 from .cases import Case, cases_of
 from .lessons import views
 from .misprints import Misprinter
-from .variants import in_dialect, in_variant_kana, in_variant_loanwords
+from .variants import as_a_name, in_dialect, in_variant_kana, in_variant_loanwords
 
 _STRANGER_SHARE = 0.65
-_LAID_OUT_SHARE = 2  # against plain prose, since only those pages have lists, tables and headings
 _LONGEST_LESSON, _PAGE_SIZES = 9000, (150, 300, 450, 450, 700, 1200, 3000)  # characters
 _NOUN = re.compile("(?<![一-鿿ァ-ヶー])(?:[一-鿿]{2,4}|[ァ-ヶー]{3,})(?=[のをがにはと、])")
 _SPEECH = re.compile("(?<=「)[^「」\\n]{8,50}(?=」)")
 _WORD = re.compile("[一-鿿]{2,6}|[ァ-ヶ][ァ-ヶー]{2,}")
 _EVERYDAY, _ANY = 15, 22  # nats: the dearest word of each kind
 _FIELDS_A_DOCUMENT = 0.4
+_RECURRING = 3  # times on a page, from which an odd spelling is more likely the writer's
 _STOPLESS_SHARE = 0.25  # of pre-war pages: much of that prose was printed with no stops at all
 
 
@@ -56,11 +56,8 @@ def curriculum(
 ) -> list[Case]:
     """`share` is how much of the pairs and of the library is drawn on."""
     rng, cases = Random(seed), []
-    pairs = [
-        pair
-        for pair in pairs
-        if rng.random() < share * (_LAID_OUT_SHARE if "part" in pair.lattice.meta else 1)
-    ]
+    pairs = [pair for pair in pairs if rng.random() < share]
+    pairs += [pair for pair in pairs if "part" in pair.lattice.meta]  # few have lists and tables
     misprinters, writer = list(map(Misprinter, folds)), _Writer(model, library, rng)
 
     @cache
@@ -146,4 +143,7 @@ class _Writer:
                 terms[noun] = "".join(
                     rng.choice(part) for part in rng.sample(parts, rng.randint(2, 3))
                 )
+        for noun, count in counts.items():
+            if noun < "一" and count >= _RECURRING and rng.random() < 0.5:
+                terms[noun] = as_a_name(noun, rng)
         return re.sub("|".join(terms), lambda noun: terms[noun[0]], text) if terms else text

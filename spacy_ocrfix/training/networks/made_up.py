@@ -191,4 +191,7 @@ def with_kana_fault(text: str, shapes: Shapes, rng: Random, lost: bool) -> str:
         return text
     weights = [1 + (shapes.rank(text[at]) < _PARTICLE_KANA) for at in places]
     (at,) = rng.choices(places, weights)
-    return text[:at] + ("" if lost else shapes.other_kana(text[at], rng)) + text[at + 1 :]
+    # An engine that we never saw may find other kana alike than the glyphs suggest.
+    others = sorted(set(_HIRAGANA.findall(text + "のにをはがとでも")) - {text[at]})
+    read = rng.choice(others) if rng.random() < 0.4 else shapes.other_kana(text[at], rng)
+    return text[:at] + ("" if lost else read) + text[at + 1 :]

@@ -88,8 +88,8 @@ class Misprinter:
         sentences = _SENTENCE.findall("".join(text.split()))
         for sentence in rng.sample(sentences, min(len(sentences), 12)):
             choice = rng.random()
-            read = with_kana_fault(sentence, self._shapes, rng, lost=choice < 0.36)
-            yield Lesson(Lattice.from_text(read if choice < 0.8 else sentence), sentence)
+            read = with_kana_fault(sentence, self._shapes, rng, lost=choice < 0.3)
+            yield Lesson(Lattice.from_text(read if choice < 0.78 else sentence), sentence)
 
     def _with_gaps_misread(self, pieces: list[str], page: str, rng: Random) -> Lesson:
         """A line recogniser drops a wide gap, or reads a dash into it, or nearly does."""
