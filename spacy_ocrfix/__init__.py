@@ -19,7 +19,7 @@ from .pipeline import load, make_doc, read
 from .text.edits import Edit
 from .text.errors import OcrfixError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Edit",
     "Lattice",

@@ -6,7 +6,7 @@ character in two. One that lacks a kanji writes the nearest that it has.
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -23,9 +23,9 @@ _PART = 4  # rows or columns of the grid that make a side of a kanji
 _KANA = Script.HIRAGANA, Script.KATAKANA
 
 
-def look_alikes(characters: str, drawings: Sequence[np.ndarray]) -> Counter[tuple[int, int]]:
+def look_alikes(characters: str, drawings: Sequence[np.ndarray]) -> dict[tuple[int, int], float]:
     """(read, printed) ids, each with a weight. One that all fonts agree on has about 1 to 3."""
-    scripts, found = _scripts(characters), Counter[tuple[int, int]]()
+    scripts, found = _scripts(characters), defaultdict[tuple[int, int], float](float)
     for pictures in drawings:
         drawn = np.flatnonzero(pictures.any(axis=(1, 2)))
         maps = np.zeros((len(pictures), GRID * GRID * 9), np.float32)

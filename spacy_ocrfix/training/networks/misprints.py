@@ -23,7 +23,8 @@ _RUBBISH = list(UNREADABLE * 4 + "===??#*%&|_■□")  # for a glyph that an eng
 _FAULTS: list[Kin | str] = [*Kin, Kin.VOICING, "any", "split", "doubled", "swapped", "rubbish"]
 _FAULTS += [Kin.LOOK_ALIKE, Kin.SIZE, Kin.VOICING, "rubbish", "split"]
 _FAULTS += ["dropped", "katakana"] * 2 + ["glyph"] * 3 + ["kanji"] * 4
-_FAULTS += ["lost small kana", Kin.SIZE, "sign", "shed mark", "split"] + ["kana", "rare"] * 2
+_FAULTS += ["lost small kana", Kin.SIZE, "sign", "shed mark", "split"]
+_FAULTS += ["kana", "rare"] * 2
 _FAULTS += ["bracket", "kana's script"]
 _FIELD_FAULTS: list[Kin | str] = [*Kin, "katakana", "split", "rare", "dropped"]
 _FIELD_FAULTS += ["kanji", "glyph"] * 3
