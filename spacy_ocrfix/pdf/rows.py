@@ -36,7 +36,8 @@ def rows_of(letters: Row) -> list[Row]:
         row = rows[-1] if rows else []
         ways = [_direction(row)] if len(row) > 2 else _ways(letter) if row else []
         if any(
-            _follows(row, letter.box, way) and not _opens_line(letters[index : index + 5], way)
+            _follows(row, letter.box, way)
+            and not _opens_line(letters[index : index + 5], row[-4:], way)
             for way in ways
         ):
             row.append(letter)
@@ -45,16 +46,17 @@ def rows_of(letters: Row) -> list[Row]:
     return rows
 
 
-def _opens_line(letters: Row, way: int) -> bool:
+def _opens_line(letters: Row, column: Row, way: int) -> bool:
     """Whether they run off to the side of a column, further than digits in one square do."""
     baseline = letters[0].string.baseline if letters[0].string else RIGHT
     if way != (baseline + 1) % 4:
         return False
     start, top, _, bottom = along(letters[0].box, baseline)
+    left, _, right, _ = along(union(one.box for one in column) or column[-1].box, baseline)
     for last, letter in pairwise(letters):
         if not is_next(last.box, letter.box, baseline) or is_next(last.box, letter.box, way):
             break
-        if along(letter.box, baseline)[2] - start > 1.6 * (bottom - top):
+        if along(letter.box, baseline)[2] - start > 1.6 * min(bottom - top, right - left):
             return True
     return False
 

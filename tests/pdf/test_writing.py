@@ -89,7 +89,7 @@ def documents(draw):
     return maker.bytes()
 
 
-@settings(max_examples=12)
+@settings(max_examples=20)
 @given(content=documents())
 def test_a_written_page_looks_as_it_did(nlp, content):
     outcome = run(nlp, content, "pdf", "pdf-text")
