@@ -19,6 +19,7 @@ from .finding import find_lines
 from .gutters import split_at_gutters
 from .looks import read_lines
 from .marks import Marks
+from .pooling import peak_of
 from .ruby import as_ruby, bases_of, beside, is_legible, sureness
 from .squeezing import glance
 from .strips import Strip, runs_down, skew_of
@@ -40,6 +41,8 @@ def read_picture(picture: Any) -> tuple[list[Line], int]:
     skew, vertical = skew_of(strips), runs_down(strips)
     strips, unseen = completed(strips, marks)
     read, ruby = _read(split_at_gutters(strips, skew), unseen)
+    if vertical:
+        read = [(strip, peaks if strip.vertical else _as_number(peaks)) for strip, peaks in read]
     boxes, lines = [strip.ink_box(skew) for strip, _ in read], []
     for group in lines_in_order(boxes, [_text(peaks) for _, peaks in read]):
         pieces = [read[index] for index in group]
@@ -89,6 +92,18 @@ def _read(found: list[Strip], unseen: list[Strip]) -> tuple[list[Read], dict[Str
             (peaks,) = read_lines([small])
             read += [(small, peaks)] * (sureness(peaks) > (0.75 if small in cuts else 0))
     return read, ruby
+
+
+def _as_number(peaks: list[Peak]) -> list[Peak]:
+    """Beside vertical text, a lone S or l is far likelier to be a page's number."""
+    if not (_text(peaks).isascii() and len(_text(peaks)) <= 3):
+        return peaks
+    return [
+        peak_of({text: chance * (1000 if text.isdecimal() else 1) for text, chance in own}, place)
+        if own[0][0].isalpha() and own[0][0] not in "ivxIVX"
+        else Peak(own, place)
+        for own, place in peaks
+    ]
 
 
 def _is_sure(peaks: list[Peak]) -> bool:

@@ -49,7 +49,7 @@ class Shape(NamedTuple):
         bracket = _opening(own, left, right, size) if thin else ""
         if thin and not bracket:
             bracket = _opening(own[::-1, ::-1], 1 - right, 1 - left, size).translate(_CLOSING)
-        return cls(left, right, length, len(stretches(ink.any(axis=0))), bracket)
+        return cls(left, right, length, len(stretches(ink.sum(axis=0) > 0)), bracket)
 
     @property
     def width(self) -> float:
