@@ -274,7 +274,7 @@ def test_the_sample_book_from_its_pictures(command, assets):
     out, err = command("correct", assets / "book.pdf", "--book", "--ruby", "aozora")
     story = (assets / "story.txt").read_text("utf-8")
     assert "4 page numbers, 2 running heads" in err
-    assert "私は鞄《かばん》を持ちかえて" in out and "一｜隻《せき》" in out
+    assert "石垣《いしがき》の間には" in out and "一｜隻《せき》" in out
     assert Levenshtein.distance(fold(out), fold(story)) < 0.02 * len(story)
 
 
