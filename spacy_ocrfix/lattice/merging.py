@@ -147,7 +147,7 @@ def _is_related(alignment: Alignment) -> bool:
         return True
     in_a_row = same[1:] & same[:-1] & (abs(np.diff(alignment.partners)) <= 2)
     shared = np.count_nonzero(np.r_[in_a_row, False] | np.r_[False, in_a_row])
-    return (same.sum() if min(sizes) <= _FEW else shared) >= _LEAST_SHARED * min(sizes)
+    return int(same.sum() if min(sizes) <= _FEW else shared) >= _LEAST_SHARED * min(sizes)
 
 
 def _with_others(lattice: Lattice, others: Sequence[Other]) -> Lattice:

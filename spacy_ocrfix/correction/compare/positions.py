@@ -46,7 +46,7 @@ def position_rows(case: Case) -> np.ndarray:
     first, size = case.first, len(case.first.ink)
     columns = _around(first.doubt)
     scores = first.scores[1::2]
-    columns += *_odds(scores).T, (scores >= 0).any(axis=1)
+    columns += *_odds(scores).T, (scores >= 0).max(axis=1)
     columns += (script_table()[first.ink.codes] == script for script in Script)
     blocks = np.zeros((2, size, len(_OF_A_VOICE)), np.float32)
     surest, counts = np.full((2, size), np.inf), np.zeros((2, size))

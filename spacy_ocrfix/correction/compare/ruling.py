@@ -24,7 +24,7 @@ from .versions import whole
 
 # Of the doubt that `min_confidence` tolerates, how much may be risk of harm. Between two engines,
 # leaving the text is a guess too; an opinion must be surer, since it may have invented its words.
-_HARM_SHARE, _OPINION_HARM_SHARE = 0.5, 0.3
+_HARM_SHARE, _OPINION_HARM_SHARE = 0.5, 0.2
 _LONG_RUN = 3  # changes, from which a run is also judged as a whole
 _NEAR = 4  # characters, within which two changes may be ways to one correction
 _REACH = 24  # characters, within which two edits may together change a number

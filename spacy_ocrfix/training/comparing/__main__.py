@@ -11,7 +11,7 @@ import typer
 
 from ...models.bundle import load_model
 from . import examples_of, fit_comparers
-from .pages import page_files, read_page
+from .pages import Page, page_files, read_page
 
 
 def main(
@@ -38,7 +38,7 @@ def main(
     """Train the networks that weigh other readings and opinions."""
     if fold_model and (len(fold_model) != 2 or not first_fold):
         raise typer.BadParameter("give --fold-model twice, and --first-fold")
-    taught, folds = [], {}
+    taught, folds = list[Page](), dict[str, int]()
     for folder in pages:
         files = page_files(folder)
         taught += (read_page(one, folder) for one in Random(0).sample(files, min(most, len(files))))
