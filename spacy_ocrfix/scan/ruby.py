@@ -22,10 +22,18 @@ def bases_of(strips: list[Strip], lines: list[Strip]) -> dict[int, int]:
     """For each of `strips` that is small and stands where ruby does, its line."""
     bases: dict[int, int] = {}
     boxes = np.array([strip.ink_box() for strip in strips]).reshape(-1, 4)
+    sizes = np.array([strip.size for strip in strips])
+    vertical = np.array([strip.vertical for strip in strips])
     for number, line in enumerate(lines):
         (start, top, end, bottom), size = line.locate(boxes).T, line.size
         gap = line.band[0] - bottom
-        beside = (bottom - top < 0.7 * size) & (gap > -0.25 * size) & (gap < 0.4 * size)
+        # A short strip's slant is uncertain, and makes its box too wide.
+        widths = np.where(vertical == line.vertical, sizes, bottom - top)
+        beside = (
+            (np.minimum(widths, bottom - top) < 0.7 * size)
+            & (gap > -0.25 * size)
+            & (gap < 0.4 * size)
+        )
         beside &= (start > line.runs[0][0] - 2 * size) & (end < line.runs[-1][1] + 2 * size)
         bases |= dict.fromkeys(np.flatnonzero(beside).tolist(), number)
     return bases
