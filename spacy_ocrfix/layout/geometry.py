@@ -64,9 +64,12 @@ def find_blocks_and_ruby(lines: Sequence[Line]) -> list[Line]:
 
 
 def _is_ruby(line: Line, near: Sequence[Line]) -> bool:
-    if line.layout.box is None or all(ruby_distance(line.layout, b.layout) is None for b in near):
+    text = _text(line)
+    if line.layout.box is None or not _RUBY_TEXT.search(text):
         return False
-    text = "".join(segment.candidates[0][0] for segment in line.segments)
+    own = line.layout._replace(box=_tightened(line.layout.box, len(text)))
+    if all(ruby_distance(own, one.layout) is None for one in near if one is not line):
+        return False
     # Beside a box that is too thick, a line of real text looks small.
     is_text = len(_NO_RUBY_TEXT.findall(text)) > max(1, 0.1 * len(text))
     is_kana = len(_RUBY_TEXT.findall(text)) >= 0.6 * len(text)
@@ -75,13 +78,27 @@ def _is_ruby(line: Line, near: Sequence[Line]) -> bool:
 
 def _is_full_size(line: Line, near: Sequence[Line]) -> bool:
     """By the long lines' pitch and by the thinner of them, since a box may take in ruby too."""
-    long = [one for one in near if one is not line and one.layout.box and len(one.segments) >= 10]
+    long = [one for one in near if one is not line and one.layout.box and len(_text(one)) >= 10]
     if not long:
         return False
     thickness = min(_sides(line))
     usual = sorted(min(_sides(one)) for one in long)[len(long) // 4]
-    pitch = median(max(_sides(one)) / len(one.segments) for one in long)
+    pitch = median(max(_sides(one)) / len(_text(one)) for one in long)
     return thickness > 0.8 * usual and thickness > 0.75 * pitch
+
+
+def _tightened(box: Box, count: int) -> Box:
+    """No thicker than its characters are long, since boxes of small type are often loose."""
+    left, top, right, bottom = box
+    thickness, length = sorted((right - left, bottom - top))
+    spare = max(thickness - 1.1 * length / count, 0) / 2 if 1 < count < 10 else 0
+    if right - left < bottom - top:
+        return left + spare, top, right - spare, bottom
+    return left, top + spare, right, bottom - spare
+
+
+def _text(line: Line) -> str:
+    return "".join(segment.candidates[0][0] for segment in line.segments)
 
 
 def _sides(line: Line) -> tuple[float, float]:

@@ -14,9 +14,8 @@ from rapidfuzz.distance import Levenshtein
 import spacy_ocrfix
 from spacy_ocrfix.formats.binding import bind
 from spacy_ocrfix.formats.source import Source
-from spacy_ocrfix.lattice import Lattice
 from spacy_ocrfix.layout.asides import in_sequence
-from spacy_ocrfix.layout.geometry import find_blocks_and_ruby
+from spacy_ocrfix.layout.page import Page
 from spacy_ocrfix.output import epub, prose, records
 from spacy_ocrfix.pipeline import make_doc
 from spacy_ocrfix.text.characters import fold
@@ -103,19 +102,24 @@ def test_ruby_with_a_loose_box_does_not_cut_the_sentence(written):
     assert written([page], book=True).decode() == BOOK.replace("\n", "\n樂諾\n", 1)
 
 
-def test_a_short_last_line_beside_a_thick_box_is_no_ruby(written):
+@pytest.mark.parametrize("whole", [False, True], ids=["by character", "as hOCR is first read"])
+def test_a_short_last_line_beside_a_thick_box_is_no_ruby(whole):
     rows = bodies(99)[0]
-    lines = [(row.strip(), row.count("\u3000"), at, 1) for at, row in enumerate(rows)]
-    lines[3] = ("をゆっくりといった", 0, 3, 0.9)
-    page = boxed(lines)
-    left, top, right, bottom = page.layouts[4].box
-    layouts = [*page.layouts[:4], page.layouts[4]._replace(box=(left, top, right + 11, bottom))]
-    read = [
-        line._replace(layout=own)
-        for line, own in zip(page.lines(), layouts + page.layouts[5:], strict=True)
-    ]
-    page = Lattice.from_lines(find_blocks_and_ruby(read))
-    assert "をゆっくりといった" in written([page], book=True, ruby="drop").decode()
+    rows[3] = "をゆっくりといった"
+    page = Page()
+    for number, row in enumerate(rows):
+        box = 0, 35 * number - 12 * (number == 4), 20 * len(row), 35 * number + 20
+        page.add([(row, 1)]) if whole else page.add_text(row, box)
+        page.end_line(box)
+    assert not any(layout.ruby for layout in page.lattice().layouts)
+
+
+def test_ruby_whose_box_is_a_little_thick_is_ruby():
+    page = Page()
+    for text, box in ("みさき", (75, 0, 105, 15)), (LINES[1], (0, 15, 400, 35)):
+        page.add_text(text, box)
+        page.end_line(box)
+    assert page.lattice().layouts[0].ruby
 
 
 def test_a_garbled_page_number_does_not_cut_the_sentence(written):

@@ -47,8 +47,6 @@ def lifted_lattices(source: Source) -> Iterator[Lattice]:
         outline = page.lattice()
         if len(outline.layouts) != len(taken) or outline.text != "\n".join(r[0] for r in taken):
             raise Unusual
-        if any(layout.ruby for layout in outline.layouts):
-            raise Unusual  # ruby is told from short lines by the segments of the lines around it
         if len(taken) > FEW_LINES and all(rows[0, 3] == len(rows) for *_, rows in taken):
             raise Unusual  # a word a line: the words may have to be joined
         yield _filled(outline, taken) if taken else outline
