@@ -107,7 +107,10 @@ def _allowance(study: Study, index: int, position: int) -> float:
     if guessed and len(passage) < _FEW_WORDS and chr(passage.codes[position]) in VOICED_HIRAGANA:
         return 1 / 3
     # A kana's size, or a voicing mark that completes a word, does little harm even when wrong.
-    return 3 if stakes.kin_by_size or (stakes.kin_by_voicing and stakes.in_word) else 1
+    if stakes.kin_by_size or (stakes.kin_by_voicing and stakes.in_word):
+        return 3
+    # Where the text as read does not parse, there is less to lose.
+    return 2 if passage.broken[study.search.contenders.arcs.item(index, 0)] else 1
 
 
 def other_readings(

@@ -24,7 +24,7 @@ from .networks.cases import Case
 from .networks.curriculum import Library, curriculum
 from .networks.doubt_and_widen import train_proposing
 from .networks.judge_and_suspicion import train_judging
-from .networks.tuning import tuned
+from .networks.tuning import halfway, tuned
 from .pairs import FEWEST_PAIRS, Pair, read_pairs, read_scans
 from .stages import Work
 
@@ -137,7 +137,9 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
     if sources.scans:
         code = [*_JUDGING_CODE, *_training("pairs")]
         tuning = work.stage("scans", with_scans, judging, sources.scans, code=code)
-        model = replace(model, errors=tuning.result[0], networks=tuning.result[1])
+        model = replace(
+            model, errors=tuning.result[0], networks=halfway(judging.result, tuning.result[1])
+        )
     costs = dict(model.networks.costs)
     for name, fit, given, basis in (
         ("addresses", lambda path, *_: fit_addresses(model, path), sources.addresses, errors),

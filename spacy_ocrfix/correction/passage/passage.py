@@ -87,7 +87,7 @@ class Passage:
     def slimmed(self) -> Passage:
         """With only what is needed once it has been judged."""
         bulky = (
-            "choice_starts choice_ids choice_probabilities brackets modern analysis broken rules "
+            "choice_starts choice_ids choice_probabilities brackets modern analysis rules "
             "spaced vertical lines fills readings witness"
         )
         return replace(self, **dict.fromkeys(bulky.split(), _NOTHING))

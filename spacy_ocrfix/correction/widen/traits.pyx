@@ -311,6 +311,8 @@ cdef class Describer:
             rules &= self.rules[left]
             if self.left >= 0 and self._is_label(left) or self._is_label(at):
                 return False
+            if self.left < 0 and script == HIRAGANA:
+                return named  # a record or a page may start in the middle of a word
             if label == self.long_vowel and self.scripts[self.read[at]] != KATAKANA:
                 return named  # technical writing leaves out a word's last ー
             if self.read[at] == BREAK or at == self.size - 1:  # headings and cells have no stop
