@@ -4,7 +4,8 @@ model says which one reads on."""
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from functools import lru_cache
 from itertools import chain, pairwise
 from math import inf
@@ -32,9 +33,13 @@ _SERIES = "アイウエオカキクケコ ①②③④⑤⑥⑦⑧⑨⑩ 1234567
 _ITEM = re.compile(r"([アイウエオカキクケコ①-⑩])|\(([1-9a-hア-コ])\)|([1-9a-h])[.)](?!\d)")
 _SPACED = re.compile(f"[(【]?[{KANJI}ぁ-ヶ] [{KANJI}ぁ-ヶー][)】]?")
 
+other_order: ContextVar[Callable[[Sequence[Box], Sequence[str]], Lines]] = ContextVar("order")
+
 
 def lines_in_order(boxes: Sequence[Box], texts: Sequence[str]) -> Lines:
     """Indexes in reading order, with the pieces that a detector made of one line together."""
+    if boxes and (other := other_order.get(None)):
+        return other(boxes, texts)
     return Sheet(boxes, texts).read_tables_apart(list(range(len(boxes)))) if boxes else []
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 from spacy.tokens import Doc
 
 from ..annotations.extensions import DECISIONS, set_edits
-from ..formats import format_of, has_pages, image
+from ..formats import format_of, has_pages, image, read_source
 from ..formats.compression import unpacked_name
 from ..formats.source import Source
 from ..lattice import Lattice, code_points
+from ..layout.released import in_released_order
 from ..output.review import DECISIONS_VERSION, identity_of
 from ..text.decoding import read_text
 from ..text.edits import UNWRITABLE, Edit, clash
@@ -25,6 +26,7 @@ from .carrying import carried
 from .pages import released_texts
 
 _SAME_INPUT = "give the same input, with the same --from, --column and --each, as for the review"
+_ORDERS_OF_A_FILE = 8
 _EXCEL_ENDS = "_x000D_\n", "_x000D_"
 
 
@@ -63,6 +65,7 @@ class Decisions:
         self._by_page: dict[str, list[_Reviewed]] = {}
         for one in chain.from_iterable(self.documents.values()):
             self._by_page.setdefault(one.page, []).append(one)
+        self._reordered: tuple[str, list[list[str]]] = "", []  # the last file's digest and pages
         self._names = {one[:2] for alike in self.documents.values() for one in alike}
         reviewed = {_base_name(source) for source, _ in self._names}
         self.inputs = reviewed.intersection(map(_base_name, self.inputs))
@@ -148,11 +151,25 @@ class Decisions:
                 or not {name, _base_name(one.source)} & {*self.inputs}
             )
         ]
-        for old in released_texts(*place) if saved and image.recognise(source) else ():
+        for old in self._as_released(place) if saved else ():
             for one in saved:
                 if one.digest == _digest_of(old):
                     return one, old
         return None
+
+    def _as_released(self, place: Place) -> Iterator[str]:
+        source = place.source
+        if image.recognise(source):
+            yield from released_texts(*place)
+            return
+        if self._reordered[0] != source.digest:  # an engine's file, whose lines we put in order
+            readings = []
+            for rank in range(_ORDERS_OF_A_FILE):
+                with in_released_order(rank):
+                    readings.append([one.text for one in read_source(replace(source, warnings=[]))])
+            self._reordered = source.digest, readings
+        for texts in self._reordered[1]:
+            yield from texts[place.number - 1 : place.number]
 
     def _escaped(self, text: str) -> tuple[_Reviewed, str] | None:
         """Version 1 of the reading showed how Excel spells the line ends of a cell."""

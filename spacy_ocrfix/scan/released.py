@@ -5,18 +5,15 @@ Decisions that were saved then hold offsets into that text and a digest of it, a
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cache
-from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..lattice import Box
 from ..lattice.ctc import Peak
-from ..layout.order import Group, Lines, Pair, Sheet
 from ..layout.page import needs_space
+from ..layout.released import released_orders
 from . import engine
 from .gutters import split_at_gutters
 from .stops import with_stops
@@ -24,7 +21,6 @@ from .strips import Strip, skew_of
 from .turning import quarter_turns
 
 _DETECTED_SIDE, _THINNEST = 2000, 14  # pixels of a page and of its lines, as the detector saw them
-_MOST_ORDERS = 64
 
 
 def released_texts(picture: Any) -> list[str]:
@@ -41,7 +37,7 @@ def released_texts(picture: Any) -> list[str]:
             boxes.append(strip.ink_box(skew))
             texts.append("".join(peak.text for peak in peaks))
     variants = []
-    for order in _orders(boxes, texts) if boxes else [[]]:
+    for order in released_orders(boxes, texts) if boxes else [[]]:
         lines = ([texts[index] for index in own] for own in order)
         variants.append("\n".join(map(_joined, lines)))
     return list(dict.fromkeys(variants))
@@ -49,52 +45,6 @@ def released_texts(picture: Any) -> list[str]:
 
 def _joined(pieces: list[str]) -> str:
     return pieces[0] + "".join(" " * needs_space(*pair) + pair[1] for pair in pairwise(pieces))
-
-
-def _orders(boxes: list[Box], texts: list[str]) -> Iterator[Lines]:
-    """The language model was another then, so its close choices may have gone the other way."""
-    waiting: list[tuple[float, tuple[int, ...]]] = [(0.0, ())]
-    for _ in range(_MOST_ORDERS):
-        if not waiting:
-            return
-        cost, reversed_choices = heappop(waiting)
-        sheet = _Sheet(boxes, texts, reversed_choices)
-        yield sheet.read(list(range(len(boxes))), 0)
-        for number in range(max(reversed_choices, default=-1) + 1, len(sheet.leads)):
-            heappush(waiting, (cost + abs(sheet.leads[number]), (*reversed_choices, number)))
-
-
-class _Sheet(Sheet):
-    """Without the rules that came later."""
-
-    def __init__(
-        self, boxes: list[Box], texts: list[str], reversed_choices: tuple[int, ...]
-    ) -> None:
-        super().__init__(boxes, texts)
-        self.reversed_choices = reversed_choices
-        self.leads: list[float] = []
-
-    def _wins(self, lead: float) -> bool:
-        self.leads.append(lead)
-        return (lead > 0) != (len(self.leads) - 1 in self.reversed_choices)
-
-    def _share(self, sections: list[Group], columns: list[Group]) -> bool:
-        return True
-
-    def _after_inset(self, above: Group, band: Group) -> list[Group]:
-        return [above, band]
-
-    def _spaced_out(self, band: Group) -> set[int]:
-        return set()
-
-    def _in_turn(self, lines: Lines) -> int:
-        return 0
-
-    def _is_margin(self, edge: Group) -> bool:
-        return all(map(self._is_crosswise, edge))
-
-    def _wraps(self, row: Group, pairs: list[Pair], fewer: bool) -> bool:
-        return self._reads_on(pairs, fewer)
 
 
 @cache

@@ -164,3 +164,19 @@ def test_a_cell_whose_line_end_was_shown_as_excel_spells_it(command, write, tmp_
     book.save(file := tmp_path / "a.xlsx")
     options = "--decisions", saved_for(write, text, decided, file, "1"), "--config", "detect"
     assert command("correct", file, *options)[0].split()[1] == "昨日は山田さんが来た。"
+
+
+def test_an_engines_file_whose_lines_were_put_in_another_order(command, write):
+    cells = ["ア．駅前の商店街にある広場", "イ．山由図書館の学習室"]
+    cells += ["ウ．総合体育館の武道場の二階", "エ．北町公民館の大会議室"]
+    found = []
+    for number, cell in enumerate(cells):
+        left, top = 340 * (number % 2), 32 * (number // 2)
+        right, bottom = left + 20 * len(cell), top + 20
+        found.append([[[left, top], [right, top], [right, bottom], [left, bottom]], [cell, 0.99]])
+    file = write("a.json", json.dumps([found]))
+    text, decided, _ = parsed("\n".join(cells[::2] + cells[1::2]).replace("由", "[由→田]"))
+    options = "--decisions", saved_for(write, text, decided, file, "a"), "--config", "detect"
+    assert (
+        command("correct", file, *options)[0].split() == " ".join(cells).replace("由", "田").split()
+    )

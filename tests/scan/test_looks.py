@@ -123,7 +123,7 @@ def test_the_earlier_reading_offers_each_order_that_a_language_model_could_choos
         "らも人が集まってくる",
     ]
     boxes = [(x, y, x + 10, y + 1) for x in (0, 12) for y in (0, 1.5)]
-    orders = [[line[0] for line in order] for order in released._orders(boxes, texts)]
+    orders = [[line[0] for line in order] for order in released.released_orders(boxes, texts)]
     assert orders[0] == [0, 1, 2, 3] and [0, 2, 1, 3] in orders
 
 
