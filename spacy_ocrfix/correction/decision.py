@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -21,6 +22,7 @@ from .steps import Findings, Study
 LEAST_OFFERED = 0.05
 _HARM_SHARE = 1 / 6  # of the doubt that `min_confidence` tolerates, how much may be risk of harm
 _SURE_GUESS = 0.85
+_BRACKETS = "Ps", "Pe"
 _FEW_WORDS = 60  # characters
 
 
@@ -109,6 +111,8 @@ def _allowance(study: Study, index: int, position: int) -> float:
     # A kana's size, or a voicing mark that completes a word, does little harm even when wrong.
     if stakes.kin_by_size or (stakes.kin_by_voicing and stakes.in_word):
         return 3
+    if stakes.wanted_bracket and unicodedata.category(chr(passage.codes[position])) in _BRACKETS:
+        return 3  # one bracket for another, so that it has a partner
     # Where the text as read does not parse, there is less to lose.
     return 2 if passage.broken[study.search.contenders.arcs.item(index, 0)] else 1
 

@@ -24,7 +24,7 @@ from .networks.cases import Case
 from .networks.curriculum import Library, curriculum
 from .networks.doubt_and_widen import train_proposing
 from .networks.judge_and_suspicion import train_judging
-from .networks.tuning import halfway, tuned
+from .networks.tuning import blended, tuned
 from .pairs import FEWEST_PAIRS, Pair, read_pairs, read_scans
 from .stages import Work
 
@@ -138,7 +138,7 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
         code = [*_JUDGING_CODE, *_training("pairs")]
         tuning = work.stage("scans", with_scans, judging, sources.scans, code=code)
         model = replace(
-            model, errors=tuning.result[0], networks=halfway(judging.result, tuning.result[1])
+            model, errors=tuning.result[0], networks=blended(judging.result, tuning.result[1])
         )
     costs = dict(model.networks.costs)
     for name, fit, given, basis in (

@@ -15,6 +15,7 @@ class Stakes(NamedTuple):
     in_word: bool
     is_hiragana: bool
     is_choice: bool
+    wanted_bracket: bool
 
 
 _COLUMNS = np.array(list(map(TRAITS.index, Stakes._fields)))

@@ -20,7 +20,7 @@ _MAY_HOLD = re.compile(rf"\d[{_LETTERS}ー]|[{_LETTERS}ー]\d|\d[,，][{_LETTERS
 _NUMBER = re.compile(rf"[\d{_LETTERS}]+(?:[-－,，.．:：/][\d{_LETTERS}]+)*")
 _IN_A_CODE = re.compile(r"[A-Za-zＡ-Ｚａ-ｚ_][-－]?\Z")
 _CODE_GOES_ON = re.compile(
-    r"(?!(?:kg|g|km|cm|mm|m|ml|mL|kW|GB|MB)(?![A-Za-z]))[-－]?[A-Za-zＡ-Ｚａ-ｚ_]"
+    r"(?!(?:kg|g|km|cm|mm|m|ml|mL|kW|GB|MB)(?![A-Za-z]|\d\d))[-－]?[A-Za-zＡ-Ｚａ-ｚ_]"
 )
 _CURRENCY = re.compile(r"[¥￥$＄〒第▲△] ?\Z")
 _COUNTED = re.compile(rf" ?[十百千万億{UNITS.replace('間', '').replace('分', '')}]|分(?!の)")

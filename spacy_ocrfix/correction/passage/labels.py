@@ -30,6 +30,7 @@ LABEL = re.compile(
     r"|^[ \t　]*(?:[ァ-ンA-Za-z](?=[ 　])|[・•○●◎◯□■◆◇☆★※▶►‣]|[問図表例注第] ?\d+[章節条項問]?)",
     re.M,
 )
+_ROW = re.compile(r"^ア.{1,40}?\n?イ.{1,40}?\n?ウ.{1,40}?\n?エ.*", re.M)
 _LOANWORD = re.compile("[ァ-ヶー]{2,14}")
 _SURE, _FURTHEST = 0.95, 400  # characters from one label to the next
 
@@ -52,6 +53,13 @@ def read_labels(text: str, words: WordModel | None = None) -> Labels:
                 labels.offsets.extend(run)
                 labels.edits.extend(_mended(text, run, words))
     return labels
+
+
+def glued_labels(text: str) -> Iterator[int]:
+    """What may be labels in a row of choices whose gaps the engine dropped: ア赤イ青ウ黄エ緑."""
+    for row in _ROW.finditer(text):
+        if row[0].count("\n") < 2:
+            yield from (at for at in range(*row.span()) if text[at] in "イウエ")
 
 
 def _headings(text: str) -> Iterator[Edit]:

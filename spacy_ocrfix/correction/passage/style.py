@@ -13,7 +13,7 @@ import numpy as np
 from ...lattice import code_points
 from ...text.characters import DECOMPOSED, JAPANESE, KANJI, compose_voicing, script_table
 from ...text.constants import ENGINE_ONLY, LOCKED, Script
-from .labels import LABEL
+from .labels import LABEL, glued_labels
 from .numbers import CIRCLED, SIGNS, UNITS
 
 # Patterns start with their rarest character and look back from it, which is several times faster.
@@ -23,10 +23,13 @@ _LETTERS = re.compile("[A-Za-zＡ-Ｚａ-ｚÀ-ɏΑ-ω]")
 _NUMBER_WITH_LETTERS = re.compile(r"[\W_]*[OoIl]*\d[\dOoIl,.]*[\W_]*")
 _AS_WRITTEN = re.compile(
     r"[,.:/\-，．：／－](?<=\d.)(?= ?\d)"  # a separator in a number
-    rf"|[{UNITS}](?<=\d.)|[ｦ-ﾟ]+|[Α-ω∀-⋿←-⇿÷×]|[)）](?<=\d.)(?<!\d\d\d.)"
+    rf"|[{UNITS}](?<=\d.)|[ｦ-ﾟ]+|[Α-ω∀-⋿←-⇿÷×【】]|[)）](?<=\d.)(?<!\d\d\d.)"
 )
 _FIXED = re.compile(rf"[{SIGNS}{CIRCLED}⁰-₉¹²³Ⅰ-ⅿ㌀-㏿]|[(（][-−－+＋±][)）]")
-_QUOTED = re.compile(r"“[^“”\n]{0,60}”|‘[^‘’\n]{0,60}’|＜[^＜＞\n]{1,60}＞|\{[^{}\n]{0,60}\}")
+_QUOTED = re.compile(
+    r"“[^“”\n]{0,60}”|‘[^‘’\n]{0,60}’|＜[^＜＞\n]{1,60}＞|\{[^{}\n]{0,60}\}"
+    r"""|(?<![^\s(=,\[])(['"])[^'"\s]{1,30}\1"""  # a string in a program
+)
 _KANJI = re.compile(f"[{KANJI}]")
 _WESTERN_COMMA = re.compile(f"[，,](?:(?<=[{JAPANESE}”’)\\]].)|(?<=，)(?!\\d))")
 _WESTERN_STOP = re.compile(f"[．.](?:(?<=[{JAPANESE}].)(?![.．\\w])|(?<=[ぁ-ん].)(?=[{JAPANESE}]))")
@@ -95,6 +98,8 @@ def rules_of(text: str) -> np.ndarray:
     for pattern, rule in ((_AS_WRITTEN, ENGINE_ONLY), (LABEL, ENGINE_ONLY), (_FIXED, LOCKED)):
         for run in pattern.finditer(text):
             rules[run.start() : run.end()] |= rule
+    for at in glued_labels(text):
+        rules[at] |= ENGINE_ONLY
     for pair in _QUOTED.finditer(text):
         rules[[pair.start(), pair.end() - 1]] |= ENGINE_ONLY
     return rules

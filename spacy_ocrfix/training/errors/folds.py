@@ -18,7 +18,7 @@ from ..language.corpus import character_set
 from ..pairs import Pair
 from .alignment import align
 from .glyphs import draw, glyph_features
-from .misreading import Tally, build_error_model, counts_of, with_counts
+from .misreading import Tally, build_error_model, counts_of, kana_splits_of, with_counts
 from .shapes import look_alikes, split_glyphs
 
 FOLDS = 3
@@ -90,6 +90,8 @@ def build_error_models(
     engines = [engine for engine, _ in named.most_common(ENGINES)]
     drawings = [draw(characters, font) for font in fonts]
     glyphs, splits = glyph_features(drawings), split_glyphs(printable, drawings)
+    if start:
+        splits = kana_splits_of(start, language.alphabet) | splits  # glyphs alone miss some
     alike = look_alikes(printable, [pictures[: len(printable)] for pictures in drawings])
     by_shape = Tally(choices=Counter({pair: _SHAPE_CHOICES * n for pair, n in alike.items()}))
     epochs = max(round(_LIKENESS_EPOCHS * effort), 1)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from ...models.bundle import Networks
 from ...models.network import Network
@@ -12,22 +13,27 @@ from .doubt_and_widen import train_proposing
 from .judge_and_suspicion import train_judging
 
 _EFFORT = 0.6
+_TUNED_SHARE = 0.375
 
 
 def tuned(cases: Sequence[Case], networks: Networks) -> Networks:
     return train_judging(cases, train_proposing(cases, networks, _EFFORT), _EFFORT)
 
 
-def halfway(before: Networks, after: Networks) -> Networks:
-    """Keeps nearly all that tuning gained, and most of what it forgot of other text."""
+def blended(before: Networks, after: Networks) -> Networks:
+    """Tuning to noisy pages makes the networks bold with right text, so only a part is kept."""
     names = "doubt", "weights", "judge", "suspicion"
-    means = {name: _mean(getattr(before, name), getattr(after, name)) for name in names}
-    return replace(after, sharpness=(before.sharpness + after.sharpness) / 2, **means)
+    means = {name: _blended(getattr(before, name), getattr(after, name)) for name in names}
+    return replace(after, sharpness=_between(before.sharpness, after.sharpness), **means)
 
 
-def _mean(one: Network, other: Network) -> Network:
+def _blended(one: Network, other: Network) -> Network:
     return replace(
         other,
-        weights=[(a + b) / 2 for a, b in zip(one.weights, other.weights, strict=True)],
-        biases=[(a + b) / 2 for a, b in zip(one.biases, other.biases, strict=True)],
+        weights=list(map(_between, one.weights, other.weights)),
+        biases=list(map(_between, one.biases, other.biases)),
     )
+
+
+def _between(before: Any, after: Any) -> Any:
+    return before + _TUNED_SHARE * (after - before)
