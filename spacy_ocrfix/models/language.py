@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..text.characters import fold
-from ..text.constants import NOTHING, UNKNOWN
+from ..text.constants import NOTHING
 from ..text.errors import OcrfixError
 from .alphabet import Alphabet
 from .storage import load_arrays, save_arrays
@@ -108,22 +108,6 @@ class LanguageModel:
             probabilities = np.exp(arrays["costs"][first:last] * np.float32(-_COST_STEP))
             yield Ngrams(keys, probabilities), backoffs[first:last]
             first, prefixes = last, np.repeat(keys, children[first:last])
-
-    def write_arpa(self, path: Path) -> None:
-        """Write the model as ARPA, a character a word. A paragraph break is the word `<br>`."""
-        words = np.array([*self.alphabet.characters], object)
-        words[: UNKNOWN + 1] = "<s>", "<br>", "<unk>"
-        counts = np.diff(self.arrays["order_ends"], prepend=-1)  # one more unigram: </s>
-        with path.open("w", encoding="utf-8") as file:
-            file.write("\\data\\\n")
-            file.writelines(f"ngram {n}={count}\n" for n, count in enumerate(counts, 1))
-            for length, (order, backoffs) in enumerate(self.ngrams(), 1):
-                file.write(f"\n\\{length}-grams:\n" + ("-99\t</s>\t0\n" if length == 1 else ""))
-                row = "{:.4f}\t{}\t{:.4f}\n" if length < len(counts) else "{:.4f}\t{}\n"
-                texts = map(" ".join, words[spell(order.keys, length)])
-                logs = np.log10(order.probabilities).tolist()
-                file.writelines(map(row.format, logs, texts, (-backoffs / np.log(10)).tolist()))
-            file.write("\n\\end\\\n")
 
 
 def spell(keys: np.ndarray, length: int) -> np.ndarray:

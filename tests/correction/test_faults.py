@@ -82,7 +82,9 @@ KEPT = {
     "choices with no gaps": "次のうちどれか。\nアHTTPイFTPウSMTPエ SNMP\n",
     "a function's name": "値はlog23=1.58,log25=2.32とする。",
     "a start in the middle of a word": "らかにされた事実を記す。",
-    "no stops in print": "凡そ國を治むるの要は民を安んするに在り民安からされは國立たす故に賢者は先つ其の本を養ふ",
+    "no stops in print": (
+        "凡そ國を治むるの要は民を安んするに在り民安からされは國立たす故に賢者は先つ其の本を養ふ"
+    ),
     "a string in a program": "INSERT INTO tags VALUES ('データ分析'); -- 分類を登録する",
     "table cells": "内科\n外科\n小児科\n眼科\n",
     "Chinese": "这是一个关于经济发展的报告，请大家认真阅读。",

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import spacy_ocrfix
 from spacy_ocrfix.models.bundle import Comparers, load_model
-from spacy_ocrfix.training.comparing import train_comparers
+from spacy_ocrfix.training.comparing import examples_of, fit_comparers
 from spacy_ocrfix.training.comparing.pages import page_files, read_page
 
 
@@ -15,7 +15,7 @@ def test_the_networks_learn_to_trust_the_reading_that_is_right(assets, tmp_path,
     folder, model = tmp_path / "pages", load_model()
     pages = [read_page(file, folder) for file in page_files(folder)]
     assert sorted(pages[0].readings) == ["good", "poor"]
-    train_comparers(model, pages, effort=0.3).save(tmp_path / "comparing.bin")
+    fit_comparers(list(examples_of(model, pages)), effort=0.3).save(tmp_path / "comparing.bin")
     nlp = spacy_ocrfix.load()
     corrector = nlp.get_pipe("ocrfix_corrector")
     corrector.ocr_model = replace(

@@ -46,11 +46,8 @@ def test_language_models_are_distributions(assets, tmp_path, max_bytes):
 
 def test_initialize_learns_an_engines_habit():
     nlp, read = spacy_ocrfix.load(), "その資鰐は三年前に作られた。"
-    before = max(
-        one.confidence
-        for one in nlp(read)._.ocr_edits + nlp(read)._.ocr_offers
-        if one.after == "料"
-    )
+    proposed = nlp(read)._.ocr_edits + nlp(read)._.ocr_offers
+    before = max((one.confidence for one in proposed if one.after == "料"), default=0)
     nlp.initialize(
         lambda: [Example(nlp.make_doc(s.replace("料", "鰐")), nlp.make_doc(s)) for s in SENTENCES]
     )

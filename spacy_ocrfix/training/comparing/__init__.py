@@ -24,10 +24,6 @@ _JUDGES = 3
 _LEAST_STEPS = 300
 
 
-def train_comparers(model: Model, pages: Sequence[Page], effort: float = 1.0) -> Comparers:
-    return fit_comparers(list(examples_of(model, pages)), effort)
-
-
 def examples_of(model: Model, pages: Sequence[Page]) -> Iterator[Example]:
     """Made-up opinions take their words from the simulated pages, so that no fold lends any."""
     texts = [page.truth for page in pages if not page.is_real] or [page.truth for page in pages]
