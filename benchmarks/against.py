@@ -15,7 +15,7 @@ from pathlib import Path
 
 import spacy_ocrfix
 
-_TURNS = 7
+_TURNS = 5
 _PATTERNS = {"texts": "*/*.tesseract.txt", "hOCR": "*/*.hocr", "PP-OCR": "*/*.ppocr6.jsonl"}
 
 

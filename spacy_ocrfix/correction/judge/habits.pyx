@@ -18,6 +18,8 @@ cdef enum:  # kinds of edit. Below BY_SCRIPTS, a kind's opposite differs in the 
     SWAPPED = 6
     BY_SCRIPTS = 8
     SCRIPTS = 8  # with SPACE for nothing
+    KINDS = BY_SCRIPTS + SCRIPTS * SCRIPTS
+    OWN_PLACE = 3  # slots on each side
 
 cdef int SIZE = TRAITS.index("kin_by_size"), VOICING = TRAITS.index("kin_by_voicing")
 
@@ -52,20 +54,36 @@ def habit_rows(passage, contenders, errors):
 
     result = np.empty((count, len(HABITS)), np.float32)
     cdef float[:, ::1] rows = result
-    cdef float same, opposite, printed, reads, every, weight
+    cdef double same, opposite, printed, reads, every, weight, total = 0
+    cdef double[:, ::1] sums = np.empty((3, max(codes.shape[0], <int>KINDS)))  # by kind, printed, read
+    sums[0, :KINDS] = 0
+    for arc in range(count):
+        sums[1, arcs[arc, 2]] = sums[2, facts[arc, 2]] = 0
+    for arc in range(count):
+        weight = posteriors[arc] * posteriors[arc]
+        total += weight
+        sums[0, facts[arc, 0]] += weight
+        sums[1, arcs[arc, 2]] += weight
+        sums[2, facts[arc, 2]] += weight
+    cdef int first = 0
     cdef Row row
     for arc in range(count):
-        same = opposite = printed = reads = every = 0
-        for other in range(count):
-            weight = posteriors[other] * posteriors[other] * (abs(arcs[other, 0] - arcs[arc, 0]) > 3)
-            every += weight
-            same += weight * (facts[other, 0] == facts[arc, 0])
-            opposite += weight * (facts[other, 0] == facts[arc, 1])
-            printed += weight * (arcs[other, 2] == arcs[arc, 2])
-            reads += weight * (facts[other, 2] == facts[arc, 2])
+        every, same, opposite = total, sums[0, facts[arc, 0]], sums[0, facts[arc, 1]]
+        printed, reads = sums[1, arcs[arc, 2]], sums[2, facts[arc, 2]]
+        while arcs[first, 0] < arcs[arc, 0] - OWN_PLACE:  # the arcs are in order
+            first += 1
+        for other in range(first, count):
+            if arcs[other, 0] > arcs[arc, 0] + OWN_PLACE:
+                break
+            weight = posteriors[other] * posteriors[other]
+            every -= weight
+            same -= weight * (facts[other, 0] == facts[arc, 0])
+            opposite -= weight * (facts[other, 0] == facts[arc, 1])
+            printed -= weight * (arcs[other, 2] == arcs[arc, 2])
+            reads -= weight * (facts[other, 2] == facts[arc, 2])
         row = &rows[arc, 0]
         put(&row, log1pf(same))
-        put(&row, 10 * sqrtf(same / (read.shape[0] + 50)))
+        put(&row, 10 * sqrtf(max(same, 0) / (read.shape[0] + 50)))
         put(&row, same / (every + 1))
         put(&row, log1pf(opposite) * (facts[arc, 1] != facts[arc, 0]))
         put(&row, log1pf(printed))
