@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -99,7 +100,11 @@ class Summary:
         """What is told even of a run that prints its output."""
         counts = {
             "PDF pages": [f"{n:,} {_READ_AS[how]}" for how, n in sorted(self.pdf_pages.items())],
-            "Left out": [f"{n:,} {kind}" for kind, n in sorted(self.left_out.items()) if n],
+            "Left out": [
+                f"{n:,} {kind}" if n > 1 else "1 " + re.sub(r"s\b", "", kind, count=1)
+                for kind, n in sorted(self.left_out.items())
+                if n
+            ],
         }
         return [f"{title}: {', '.join(own)}" for title, own in counts.items() if own]
 

@@ -1,6 +1,7 @@
 """Faults come from the glyphs, and each made-up engine has habits of its own."""
 
 from collections import Counter
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -14,6 +15,7 @@ from spacy_ocrfix.training.errors.misreading import counts_of
 from spacy_ocrfix.training.errors.shapes import look_alikes, split_glyphs
 from spacy_ocrfix.training.language.cloze import renumbered
 from spacy_ocrfix.training.networks.made_up import MadeUpEngine, Shapes, with_kana_fault
+from spacy_ocrfix.training.networks.tuning import blended
 from spacy_ocrfix.training.pairs import read_scans
 
 
@@ -67,3 +69,12 @@ def test_real_scans_are_read_by_engine_and_work(write):
     write("scans/book/tale-01.poor.txt", "昔女あゐ斤仁")
     (pair,) = read_scans(folder)
     assert (pair.lattice.text[-2], pair.lattice.meta["work"]) == ("だ", "tale")
+
+
+def test_only_a_part_of_tuning_is_kept():
+    before = load_model().networks
+    judge = replace(before.judge, biases=[bias + 8 for bias in before.judge.biases])
+    kept = blended(before, replace(before, judge=judge, sharpness=before.sharpness + 8))
+    assert kept.judge.biases[0] == pytest.approx(before.judge.biases[0] + 3, abs=1e-4)
+    assert kept.sharpness == pytest.approx(before.sharpness + 3)
+    assert (kept.doubt.weights[0] == before.doubt.weights[0]).all()

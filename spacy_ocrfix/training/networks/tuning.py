@@ -22,9 +22,14 @@ def tuned(cases: Sequence[Case], networks: Networks) -> Networks:
 
 def blended(before: Networks, after: Networks) -> Networks:
     """Tuning to noisy pages makes the networks bold with right text, so only a part is kept."""
-    names = "doubt", "weights", "judge", "suspicion"
-    means = {name: _blended(getattr(before, name), getattr(after, name)) for name in names}
-    return replace(after, sharpness=_between(before.sharpness, after.sharpness), **means)
+    return replace(
+        after,
+        doubt=_blended(before.doubt, after.doubt),
+        weights=_blended(before.weights, after.weights),
+        judge=_blended(before.judge, after.judge),
+        suspicion=_blended(before.suspicion, after.suspicion),
+        sharpness=_between(before.sharpness, after.sharpness),
+    )
 
 
 def _blended(one: Network, other: Network) -> Network:
