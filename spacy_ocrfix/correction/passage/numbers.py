@@ -68,7 +68,7 @@ def keeps_numbers(text: str, edit: Edit) -> bool:
     if _FIXED.search(before):
         return after == converted(before)
     if _FIXED.search(after):
-        return bool(_MISREAD_SIGN.match(before + after + right))
+        return len(before) == len(after) == 1 and bool(_MISREAD_SIGN.match(before + after + right))
     if before and _LONE_SIGN.search(left[-1:] + before + right[:1]):
         return False
     if not _RELEVANT.search(left[-3:] + before + after + right[:3]):
