@@ -62,11 +62,7 @@ class Networks:
         )
 
     def save(self, path: Path) -> None:
-        arrays, names = dict[str, Any](), {}
-        for name in _NAMES:
-            network = getattr(self, name)
-            arrays |= network.to_arrays(name)
-            names[name] = {"inputs": network.inputs, "outputs": network.outputs}
+        arrays, names = _packed({name: getattr(self, name) for name in _NAMES})
         meta = {
             "sharpness": self.sharpness,
             "names": names,
@@ -91,11 +87,16 @@ class Comparers:
         return cls(*(Network.from_arrays(arrays, one.name, meta[one.name]) for one in fields(cls)))
 
     def save(self, path: Path) -> None:
-        arrays, meta = dict[str, Any](), {}
-        for name, network in vars(self).items():
-            arrays |= network.to_arrays(name)
-            meta[name] = {"inputs": network.inputs, "outputs": network.outputs}
-        save_arrays(path, _COMPARING_KIND, _COMPARING_VERSION, arrays, meta)
+        save_arrays(path, _COMPARING_KIND, _COMPARING_VERSION, *_packed(vars(self)))
+
+
+def _packed(networks: dict[str, Network]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Their arrays, and the names of their inputs and outputs."""
+    arrays, names = dict[str, Any](), {}
+    for name, network in networks.items():
+        arrays |= network.to_arrays(name)
+        names[name] = {"inputs": network.inputs, "outputs": network.outputs}
+    return arrays, names
 
 
 @dataclass(eq=False)
