@@ -38,6 +38,10 @@ MENDED = {
     "split kanji 2": ("糸冬了時刻を知らせる。", "終了時刻を知らせる。"),
     "split kana": ("子どもたちが庭で遊んでし)る。", "子どもたちが庭で遊んでいる。"),
     "Chinese forms": ("环境の问题について话し合う。", "環境の問題について話し合う。"),
+    "Chinese forms in a table with one kana": (
+        "販売費及び一般管理費\n科目\n金額\n役員報酬\n給料手当\n法定福利費\n旅費交通费\n水道光熱費",
+        "販売費及び一般管理費\n科目\n金額\n役員報酬\n給料手当\n法定福利費\n旅費交通費\n水道光熱費",
+    ),
     "unreadable": ("内閣総理〓臣が会見を開いた。", "内閣総理大臣が会見を開いた。"),
     "letters in a number": ("この建物は19O5年に完成した。", "この建物は1905年に完成した。"),
     "a character a line": ("こ\nの\n間\n題\nを\n解\nく", "こ\nの\n問\n題\nを\n解\nく"),
@@ -87,6 +91,7 @@ KEPT = {
     ),
     "a string in a program": "INSERT INTO tags VALUES ('データ分析'); -- 分類を登録する",
     "table cells": "内科\n外科\n小児科\n眼科\n",
+    "Chinese with a kana": "这是一个关于经济发展の报告，请大家认真阅读，并在会议结束以前提出意见。",
     "Chinese": "这是一个关于经济发展的报告，请大家认真阅读。",
     "English": "The quick brown f0x jumps over the 1azy dog.",
     "a variation selector": "葛\U000e0100飾区の図書館で本を借りた。",

@@ -108,8 +108,8 @@ def rules_of(text: str) -> np.ndarray:
 def _is_japanese(text: str, kana: int, kanji: int) -> bool:
     """Chinese and Western text come through unchanged. A short field may hold Chinese forms."""
     size = len("".join(text.split()))
-    if not kana:
+    if kana <= 0.03 * kanji:  # a table of accounts may have next to none
         longest = max(map(len, re.findall(f"[{KANJI}，。、]+", text)), default=0)
         foreign = sum(not char.encode("cp932", "ignore") for char in _KANJI.findall(text))
         return kanji > size / 10 and longest <= (6 if foreign > kanji / 5 else _SHORT)
-    return kana > 0.03 * kanji and kana + kanji > 0.03 * size
+    return kana + kanji > 0.03 * size
