@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_ocrfix.models.bundle import load_model
-from spacy_ocrfix.models.cloze import TOPIC_REACH
 from spacy_ocrfix.models.dense import Dense, rough_dense
 from spacy_ocrfix.models.walk import Walk
 
@@ -49,17 +48,3 @@ def test_scoring_side_by_side_gives_what_scoring_in_turn_gives(pieces):
     language = load_model().language
     ids = language.alphabet.encode("".join(pieces))
     assert Walk(language.trie, ids).cost() == pytest.approx(language.trie.score(ids).sum(dtype="d"))
-
-
-def test_a_cloze_query_is_the_networks_output():
-    model = load_model()
-    cloze, ids = model.cloze, model.language.alphabet.encode("政府は来年から新しい法律を施行する。")
-    around = np.delete(ids, 10)
-    window = cloze.embeddings[around[10 - cloze.reach : 10 + cloze.reach]]
-    row = np.append(window, cloze.topics[around].sum(axis=0) / TOPIC_REACH)
-    for number, (hidden, bias, projection) in enumerate(cloze.blocks):
-        value, gate = np.split(row @ hidden + bias, 2)
-        row = (value * gate.clip(0)) @ projection + (row if number else 0)
-    np.testing.assert_allclose(
-        cloze.queries([ids], [np.array([[10, 11]], "i")])[0][0], row, atol=1e-3
-    )

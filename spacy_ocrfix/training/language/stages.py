@@ -17,7 +17,7 @@ from .ngrams import build_language_model
 from .respelling import prewar_parts
 
 _LANGUAGE_BYTES, _PREWAR_BYTES = 48_500_000, 17_000_000
-_CLOZE_STEPS = 9000
+_CLOZE_STEPS = 7000
 _PREWAR_WEIGHTS = 0.7, 1.0  # beside modern text: as it was printed, and in katakana
 
 
