@@ -25,10 +25,13 @@ def shapes():
 
 
 def test_pieces_and_look_alikes_are_found_in_the_glyphs():
-    characters = RESERVED + "".join(map(chr, range(0x30A1, 0x30F4))) + "言十計加力口山川木。oxAH1"
+    characters = (
+        RESERVED + "".join(map(chr, range(0x30A1, 0x30F4))) + "言十計加力口山川木いし。oxAH1J)"
+    )
     drawings = [draw(characters, installed_fonts()[0])]
     splits = {"".join(characters[n] for n in key) for key in split_glyphs(characters, drawings)}
-    assert {"ノレル", "言十計"} <= splits and not any(split[2] == "十" for split in splits)
+    assert {"ノレル", "言十計", "Jレル", "し)い"} <= splits
+    assert not any(split[2] == "十" for split in splits)
     alike = {"".join(characters[n] for n in key) for key in look_alikes(characters, drawings)}
     assert {"o。", "カ力", "ロ口"} <= alike and "x。" not in alike
 

@@ -13,6 +13,7 @@ from ...text.constants import WILDCARD
 from ...text.errors import OcrfixError
 
 EM, GRID, _DIRECTIONS, _COMPONENTS = 36, 6, 8, 160
+WIDEST = 3.5  # times its own proportions
 
 
 def installed_fonts() -> list[Path]:
@@ -60,14 +61,14 @@ def glyph_features(drawings: Sequence[np.ndarray]) -> np.ndarray:
     return (components / components.std()).astype(np.float32)
 
 
-def stretched(picture: np.ndarray) -> np.ndarray:
-    """The ink, made to fill the square; a thin stroke stays fairly thin."""
+def stretched(picture: np.ndarray, widening: float = WIDEST) -> np.ndarray:
+    """The ink, made to fill the square, as far as its shorter side may be widened."""
     from PIL import Image
 
     image = Image.fromarray((picture * 255).astype(np.uint8))
     ink = image.crop(image.point(lambda level: level * (level > 60)).getbbox())
     width, height = (
-        min(EM - 4, round(side * (EM - 4) * 3.5 / max(ink.size)) + 1) for side in ink.size
+        min(EM - 4, round(side * (EM - 4) * widening / max(ink.size)) + 1) for side in ink.size
     )
     square = Image.new("L", (EM, EM))
     square.paste(ink.resize((width, height)), ((EM - width) // 2, (EM - height) // 2))

@@ -6,21 +6,32 @@ character in two. One that lacks a kanji writes the nearest that it has.
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
 from ...lattice import code_points
 from ...text.characters import script_table
 from ...text.constants import Script
-from .glyphs import EM, GRID, gradient_maps, stretched
+from .glyphs import EM, GRID, WIDEST, gradient_maps, stretched
 
 Splits = dict[tuple[int, int, int], float]
 _COMMON = 3000  # characters that every engine has
 _NEAREST, _LEAST_ALIKE = 4, 0.45
 _PART = 4  # rows or columns of the grid that make a side of a kanji
 _KANA = Script.HIRAGANA, Script.KATAKANA
+_READINGS = (
+    (Script.KANJI, 3),
+    (_KANA, 3),
+    ((Script.LATIN, Script.DIGIT), 8),
+    (Script.PUNCTUATION, 5),
+)
+_WIDENINGS = 1, WIDEST  # some engines keep a piece's proportions
+_JAPANESE_LAG, _TELLING = 0.22, 0.8
+_MOST_WHOLES, _BY_RANK = 10, 0.04  # a common character goes before one that is a little more alike
 
 
 def look_alikes(characters: str, drawings: Sequence[np.ndarray]) -> dict[tuple[int, int], float]:
@@ -33,7 +44,7 @@ def look_alikes(characters: str, drawings: Sequence[np.ndarray]) -> dict[tuple[i
         grids = (maps - maps[drawn[:_COMMON]].mean(axis=0)).reshape(len(maps), -1, GRID, GRID)
         common = drawn[drawn < _COMMON]
         kanji, others = drawn[scripts[drawn] == Script.KANJI], drawn[scripts[drawn] != Script.KANJI]
-        kanji, hiragana = kanji[: 2 * _COMMON + 500], drawn[scripts[drawn] == Script.HIRAGANA]
+        hiragana = drawn[scripts[drawn] == Script.HIRAGANA]
         sides = np.s_[..., -_PART:], np.s_[..., :_PART], np.s_[:, :, -_PART:], np.s_[:, :, :_PART]
         searches = [
             (grids, others[others < 2 * _COMMON], common, _NEAREST + 2, _LEAST_ALIKE),
@@ -50,8 +61,9 @@ def look_alikes(characters: str, drawings: Sequence[np.ndarray]) -> dict[tuple[i
 
 
 def split_glyphs(characters: str, drawings: Sequence[np.ndarray]) -> Splits:
-    """(left, right, whole) ids, such as 言, 十 and 計, and how alike the worse half is."""
+    """(left, right, whole) ids, such as 言, 十 and 計, and how alike the halves are."""
     scripts, splits = _scripts(characters), Splits()
+    is_western = (scripts > Script.KANJI) & (code_points(characters) < 0x3010)
     for pictures in drawings:
         common = np.flatnonzero(pictures[: min(_COMMON, len(characters))].any(axis=(1, 2)))
         cut = {
@@ -61,23 +73,42 @@ def split_glyphs(characters: str, drawings: Sequence[np.ndarray]) -> Splits:
         }
         if not cut:
             continue
-        singles = gradient_maps(np.array([stretched(pictures[index]) for index in common]))
-        pieces = gradient_maps(np.array([stretched(side) for own in cut.values() for side in own]))
-        similarity = _unit(pieces - singles.mean(axis=0)) @ _unit(singles - singles.mean(axis=0)).T
+        pieces, own = [side for halves in cut.values() for side in halves], scripts[common]
+        similarity = np.maximum(
+            *(_similarity(pieces, pictures[common], widening) for widening in _WIDENINGS)
+        )
         # Each script has its say, since most characters are kanji and most pieces are simple.
-        own = scripts[common]
         readings: list[list[tuple[int, float]]] = [[] for _ in pieces]
-        for among in (own == Script.KANJI, np.isin(own, _KANA), own > Script.KANJI):
-            for piece, column, value in _nearest(similarity * among, 3, _LEAST_ALIKE):
-                if value > similarity[piece].max() - 0.22:
+        for script, count in _READINGS:
+            among = np.isin(own, script) & (is_western[common] | (own <= Script.KANJI))
+            for piece, column, value in _nearest(similarity * among, count, _LEAST_ALIKE):
+                if is_western[common[column]] or value > similarity[piece].max() - _JAPANESE_LAG:
                     readings[piece].append((int(common[column]), value))
         for whole, lefts, rights in zip(cut, readings[::2], readings[1::2], strict=True):
-            for left, one in lefts:
-                for right, other in rights:
-                    if whole not in (left, right):
-                        key = left, right, whole
-                        splits[key] = max(splits.get(key, 0), min(one, other))
-    return splits
+            for (left, one), (right, other) in product(lefts, rights):
+                # Any narrow ink passes for a letter, so the other half must tell more.
+                telling = max(one * (not is_western[left]), other * (not is_western[right]))
+                vague = scripts[whole] == Script.KANJI and (is_western[left] or is_western[right])
+                if whole not in (left, right) and telling > _TELLING * vague:
+                    key = left, right, whole
+                    splits[key] = max(splits.get(key, 0), min(one, other))
+    return _likeliest(splits)
+
+
+def _likeliest(splits: Splits) -> Splits:
+    """Two plain strokes are like the halves of hundreds of kanji, so each pair keeps a few."""
+    wholes = defaultdict[tuple[int, ...], list[tuple[int, int, int]]](list)
+    for key in sorted(splits, key=lambda key: _BY_RANK * math.log(key[2]) - splits[key]):
+        wholes[key[:2]].append(key)
+    return {key: splits[key] for keys in wholes.values() for key in keys[:_MOST_WHOLES]}
+
+
+def _similarity(pieces: Sequence[np.ndarray], glyphs: np.ndarray, widening: float) -> np.ndarray:
+    rows, columns = (
+        gradient_maps(np.array([stretched(picture, widening) for picture in pictures]))
+        for pictures in (pieces, glyphs)
+    )
+    return _unit(rows - columns.mean(axis=0)) @ _unit(columns - columns.mean(axis=0)).T
 
 
 def _scripts(characters: str) -> np.ndarray:
