@@ -17,7 +17,8 @@ from rapidfuzz.distance import Levenshtein
 from ...lattice import UNKNOWN, Lattice
 from ...text.characters import fold
 
-_OPTIONAL_COMMAS = 0.15
+_OPTIONAL_COMMAS, _MARKLESS = 0.15, 0.07
+_SMALL_MARKS = "。", "。っ", "っゃゅょッ", "。、っゃ"
 
 
 class Lesson(NamedTuple):
@@ -30,7 +31,8 @@ def views(lattice: Lattice, truth: str, rng: Random) -> Iterator[Lesson]:
     named = rng.random() < 0.75
     if lattice.engine == "ppocr" and rng.random() < 0.2:
         lattice = _with_rough_boxes(lattice, rng)
-    yield Lesson(lattice if named else replace(lattice, engine=None), truth)
+    shown = _without_small_marks(lattice, rng) if rng.random() < _MARKLESS else lattice
+    yield Lesson(shown if named else replace(shown, engine=None), truth)
     plain = lattice.meta.get("plain")  # the engine's own text file, where the page has it
     text = plain if isinstance(plain, str) else lattice.text + "\n" * rng.randrange(2)
     yield Lesson(Lattice.from_text(text), with_fewer_commas(text, truth, rng))
@@ -55,6 +57,19 @@ def with_fewer_commas(text: str, truth: str, rng: Random) -> str:
     ]
     optional = {at for at in lost if rng.random() < _OPTIONAL_COMMAS}
     return "".join(char for at, char in enumerate(truth) if at not in optional)
+
+
+def _without_small_marks(lattice: Lattice, rng: Random) -> Lattice:
+    """An engine may lose stops and small kana so wholly that no choice or score shows it."""
+    lost, share = set(rng.choice(_SMALL_MARKS)), rng.choice((0.3, 0.6, 0.9))
+    lines = list(lattice.lines())
+    for number, line in enumerate(lines):
+        if all(one.start == place for place, one in enumerate(line.segments)):  # no rival cuts
+            kept = (
+                s for s in line.segments if s.candidates[0][0] not in lost or rng.random() > share
+            )
+            lines[number] = line._replace(segments=[one._replace(start=None) for one in kept])
+    return Lattice.from_lines(lines, engine=lattice.engine)
 
 
 def _with_rough_boxes(lattice: Lattice, rng: Random) -> Lattice:

@@ -42,7 +42,7 @@ class Shapes:
 
     def rank(self, char: str) -> int:
         """By how common it is."""
-        return self._errors.alphabet.ids.item(min(ord(char), 0xFFFF))
+        return self._errors.alphabet.ids.item(min(ord(char), 0x3FFFF))
 
     def script(self, char: str) -> int:
         return self._errors.scripts.item(self.rank(char))
@@ -92,6 +92,7 @@ class MadeUpEngine:
             *(self._confuses, self._confuses, self._confuses_kana, self._confuses_signs),
             *(self._lacks_kanji, self._cuts, self._sheds_marks, self._misvoices),
             *(self._enlarges, self._drops_small_kana, self._drops_stops, self._confuses_brackets),
+            self._drops_anything,
         ]
         chosen = rng.sample(kinds, rng.choice((1, 1, 2, 2, 3, 4)))
         if rng.random() < 0.25:  # it cuts the line into characters before it reads them
@@ -179,6 +180,14 @@ class MadeUpEngine:
 
     def _drops_small_kana(self) -> Habits:
         return dict.fromkeys(self._rng.choice(("っ", "っッ", "っッゃゅょ")), ("", self._share()))
+
+    def _drops_anything(self) -> Habits:
+        """As a line recogniser does when it is unsure. It loses kana most."""
+        share = self._rng.choice((0.01, 0.02, 0.04))
+        kanji = dict.fromkeys(self._of_scripts(Script.KANJI), ("", share / 3))
+        return kanji | dict.fromkeys(
+            self._of_scripts(Script.HIRAGANA, Script.KATAKANA), ("", share)
+        )
 
     def _drops_stops(self) -> Habits:
         return dict.fromkeys(self._rng.choice(("。", "。", "、。")), ("", self._share()))

@@ -25,9 +25,9 @@ _FAULTS += [Kin.LOOK_ALIKE, Kin.SIZE, Kin.VOICING, "rubbish", "split"]
 _FAULTS += ["dropped", "katakana"] * 2 + ["glyph"] * 3 + ["kanji"] * 4
 _FAULTS += ["lost small kana", Kin.SIZE, "sign", "shed mark", "split"]
 _FAULTS += ["kana", "rare"] * 2
-_FAULTS += ["bracket", "kana's script"]
+_FAULTS += ["bracket", "kana's script", "word"]
 _FIELD_FAULTS: list[Kin | str] = [*Kin, "katakana", "split", "rare", "dropped"]
-_FIELD_FAULTS += ["kanji", "glyph"] * 3
+_FIELD_FAULTS += ["kanji", "glyph"] * 3 + ["word"]
 _COMMON_KANJI, _LIKE_KATAKANA = 2400, "うかがきぎせぜへべぺもやり"
 _MADE_UP_SHARE = 0.45  # of the pages, which a made-up engine reads as well
 _GRAMMAR_SHARE = 0.6  # and of which some sentences are shown with a fault in their kana
@@ -175,8 +175,16 @@ class Misprinter:
         elif kind == "kana's script":
             options = [chr(ord(char) + 0x60)] * (char in _LIKE_KATAKANA)
         elif kind == "rare":
-            is_rare = "一" < char <= "鿿" and self._shapes.rank(char) > _COMMON_KANJI
-            options = [self._shapes.misreading(char, rng, _COMMON_KANJI, True)] if is_rare else []
+            options = [self._commoner(char, rng)] if self._is_rare(char) else []
+            if options and self._is_rare(pieces[at + 1]):
+                pieces[at + 1] = self._commoner(pieces[at + 1], rng)
+        elif kind == "word":
+            options = []
+            if min(both := pieces[at : at + 2]) > "一" and max(both) <= "鿿":
+                first, pieces[at + 1] = (
+                    self._shapes.misreading(one, rng, 3500, True) for one in both
+                )
+                options = [first]
         elif kind == "shed mark":
             options = [char + "、"] if kana and not unicodedata.is_normalized("NFD", char) else []
         elif kind == "split":
@@ -195,3 +203,9 @@ class Misprinter:
         if options:
             pieces[at] = rng.choice(options)
         return bool(options)
+
+    def _is_rare(self, char: str) -> bool:
+        return self._shapes.script(char) == Script.KANJI and self._shapes.rank(char) > _COMMON_KANJI
+
+    def _commoner(self, kanji: str, rng: Random) -> str:
+        return self._shapes.misreading(kanji, rng, rng.choice((_COMMON_KANJI, 3500)), True)
