@@ -24,7 +24,8 @@ class Toolkit:
     ) -> None:
         """`grammar` is the text of a bunsetsu grammar, or None for the shipped one."""
         self.model, self.networks = model, matched(model.networks)
-        self.parser = Parser(compile_bunsetsu(grammar, sentence_final, model.networks.edition > 1))
+        automaton = compile_bunsetsu(grammar, sentence_final, model.networks.edition > 1)
+        self.parser = Parser(automaton, model.syntax)
         self.reader = Reader(
             model.errors.alphabet, model.language, model.prewar, model.words, self.parser
         )

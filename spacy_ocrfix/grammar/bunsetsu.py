@@ -10,10 +10,12 @@ import numpy as np
 
 from ..lattice import code_points
 from ..models.dictionary import WIDENED, unidic
+from ..models.syntax import SyntaxModel
 from ..text.characters import script_table
 from .automaton import Automaton
 from .morpheme_graph import blame_of, clauses_of, edges_of
 from .morphemes import BEGINS, MorphemeSearch
+from .rater import Rater
 
 _BEAM, _PLAIN_BEAM = (6, 8000), (4, 5000)  # items that go on from a node, and their window
 # Forms that are spelled alike must all last until the next word tells them apart.
@@ -37,9 +39,9 @@ class Parse:
 
 
 class Parser:
-    def __init__(self, automaton: Automaton) -> None:
+    def __init__(self, automaton: Automaton, syntax: SyntaxModel | None = None) -> None:
         self.automaton, self.is_strict = automaton, bool(automaton.misjoins.any())
-        self._search = MorphemeSearch(unidic(), automaton)
+        self._search = MorphemeSearch(unidic(), automaton, Rater(syntax) if syntax else None)
 
     def parse(
         self,

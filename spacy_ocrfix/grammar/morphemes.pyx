@@ -14,12 +14,13 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from ..models.native cimport prefetch
+from ..models.trie cimport MAX_CONTEXT
+from .rater cimport ENDING, Rater, Rating
 from .spelling cimport Spellings, follow, step, unit_of, utf8, words_at
 
 cdef enum:
-    NEVER = 1 << 29
     ANY_STATE = 1
-    ENDING = -1
+    NO_WORD = -2
     FAULT_COST = 5000  # in UniDic's units, of which about 800 make a nat
     BUNSETSU_COST = 30  # of two analyses with the same words, the one with fewer bunsetsu wins
     LONGEST_UNKNOWN = 24
@@ -32,7 +33,7 @@ ctypedef packed struct Token:
 
 ctypedef struct Trail:  # the edges of a word so far, as a tree
     int edge, parent, length, hiragana, cost, edits, detours
-    int through  # the cheapest analysis that holds it
+    int through, link  # the cheapest analysis that holds it, and its link there
     double used, faulted  # how many near-minimal analyses hold it, and hold it as a fault
 
 ctypedef struct Word:
@@ -47,8 +48,8 @@ ctypedef struct Count:  # analyses with the fewest edits, and with one more
     double ways[2]
 
 ctypedef struct Item:
-    int cost, rest, right, word_class, state, trail, best_link, sibling
-    bint unknown
+    int cost, rest, right, word_class, state, trail, best_link, next_link, sibling
+    int token, place  # its place on the best analysis is -1 if it has none
     Count before, after
 
 ctypedef struct Link:
@@ -81,6 +82,7 @@ cdef class MorphemeSearch:
     cdef const int16_t[:, :, ::1] moves
     cdef const uint8_t[:, ::1] misjoins
     cdef int word_count
+    cdef Rater rater
 
     cdef const int32_t[:, ::1] edges
     cdef const int32_t[::1] owners
@@ -90,11 +92,13 @@ cdef class MorphemeSearch:
     cdef vector[Trail] trails
     cdef vector[Item] items
     cdef vector[Link] links
-    cdef vector[int] alive, newest, cheapest
+    cdef vector[int] alive, newest, cheapest, path
+    cdef vector[int] edge_links  # by edge: its link on the cheapest analysis through it, or -1
     cdef int first, last, window, width
     cdef bint open_end, found_word
 
-    def __init__(self, dictionary, automaton):
+    def __init__(self, dictionary, automaton, rater):
+        self.rater = rater
         self.units, self.connections = dictionary.words.units, dictionary.connections
         self.spellings = Spellings(&self.units[0], self.units.shape[0])
         self.word_bytes = dictionary.words.tokens.view(np.uint8)
@@ -126,6 +130,7 @@ cdef class MorphemeSearch:
         cdef int clause, edge, first, last
         self.edges, self.owners, self.width, self.window = edges, owners, width, window
         self.edge_starts.clear()
+        self.edge_links.assign(edges.shape[0], -1)
         for edge in range(edges.shape[0]):
             result[owners[edge], 0] = NEVER
             self.edge_starts.resize(edges[edge, 0] + 1, edge)
@@ -144,6 +149,8 @@ cdef class MorphemeSearch:
             total[clause, 1] = self.items[1].before.ways[0] + self.items[1].before.ways[1]
             self._backward(result, total[clause, 1])
             self._trace(result)
+            if self.rater is not None:
+                self._rate(result, clauses[clause, 2] == 0)
         return results, totals
 
     cdef void _scout(self) except *:
@@ -186,9 +193,9 @@ cdef class MorphemeSearch:
         self.links.clear()
         self.newest.assign(self.last - self.first + 1, -1)
         self.cheapest.assign(self.last - self.first + 1, NEVER)
-        self.trails.push_back(Trail(-1, -1, 0, 0, 0, 0, 0, NEVER, 0, 0))
-        self._new_item(0, state, 0, False)
-        self._new_item(0, 0, 0, False)
+        self.trails.push_back(Trail(-1, -1, 0, 0, 0, 0, 0, NEVER, -1, 0, 0))
+        self._new_item(0, state, 0, NO_WORD)
+        self._new_item(0, 0, 0, NO_WORD)
         self.items[0].cost = self.items[0].before.fewest = self.newest[0] = self.cheapest[0] = 0
         self.items[0].before.ways[0] = 1
         cdef int node
@@ -198,11 +205,11 @@ cdef class MorphemeSearch:
                 self._walk(node, self.units[0], 0)
                 self._join_words()
 
-    cdef int _new_item(self, int right, int state, int trail, bint unknown) except -1:
+    cdef int _new_item(self, int right, int state, int trail, int token) except -1:
         cdef Count none
         none.fewest, none.ways[0], none.ways[1] = NEVER, 0, 0
         self.items.push_back(Item(
-            NEVER, NEVER, right, self.misjoins.shape[0] - 1, state, trail, -1, -1, unknown, none, none
+            NEVER, NEVER, right, self.misjoins.shape[0] - 1, state, trail, -1, -1, -1, token, -1, none, none
         ))
         return self.items.size() - 1
 
@@ -336,7 +343,7 @@ cdef class MorphemeSearch:
                 item = self.moves[state, word_class, begins]
                 if stuck and begins != (state == 0) or not stuck and item < 0:
                     continue
-                item = self._item_for(first_item, ANY_STATE if item < 0 else item, token, trail, unknown, place)
+                item = self._item_for(first_item, ANY_STATE if item < 0 else item, number, trail, place)
                 self.items[item].word_class = word_class
                 self._link(Link(
                     source, item, cost + BUNSETSU_COST * begins,
@@ -348,14 +355,12 @@ cdef class MorphemeSearch:
     cdef inline bint _is_kanji(self, int trail) noexcept:
         return 0x3400 <= self.edges[self.trails[trail].edge, 2] < 0xA000
 
-    cdef inline int _item_for(
-        self, int first, int state, const Token* token, int trail, bint unknown, int place
-    ) except -1:
+    cdef inline int _item_for(self, int first, int state, int number, int trail, int place) except -1:
         cdef int item
         for item in range(first, <int>self.items.size()):
             if self.items[item].state == state:
                 return item
-        item = self._new_item(token.right, state, trail, unknown)
+        item = self._new_item(self._token(number).right, state, trail, number)
         self.items[item].sibling, self.newest[place] = self.newest[place], item
         return item
 
@@ -369,7 +374,7 @@ cdef class MorphemeSearch:
 
     cdef void _finish(self, int trail) except *:
         """The clause's end is a word of no characters, so that it can hold empty edges."""
-        cdef int source, cost, item = self._new_item(0, 0, trail, False)
+        cdef int source, cost, item = self._new_item(0, 0, trail, NO_WORD if self.open_end else ENDING)
         cdef bint fault
         for source in self.alive:
             fault = not self.open_end and not self.accepting[self.items[source].state]
@@ -393,10 +398,12 @@ cdef class MorphemeSearch:
             source, target = &self.items[link.source], &self.items[link.target]
             if target.rest == NEVER:
                 continue
-            source.rest = min(source.rest, link.cost + target.rest)
+            if link.cost + target.rest < source.rest:
+                source.rest, source.next_link = link.cost + target.rest, index
             add_count(&source.after, &target.after, link.edits)
             trail = &self.trails[target.trail]
-            trail.through = min(trail.through, source.cost + link.cost + target.rest - best)
+            if source.cost + link.cost + target.rest - best < trail.through:
+                trail.through, trail.link = source.cost + link.cost + target.rest - best, index
             slack = self.items[1].before.fewest + 1
             slack -= source.before.fewest + link.edits + target.after.fewest
             ways = source.before.ways[0] * target.after.ways[0] * (slack >= 0)
@@ -413,29 +420,86 @@ cdef class MorphemeSearch:
             if trail.through == NEVER:
                 continue
             owner = self.owners[trail.edge]
-            results[owner, 0] = min(results[owner, 0], trail.through)
+            if trail.through < results[owner, 0]:
+                results[owner, 0], self.edge_links[trail.edge] = trail.through, trail.link
             results[owner, 1] += trail.used / total
             results[owner, 2] += trail.faulted / total
             parent = &self.trails[trail.parent]
-            parent.through = min(parent.through, trail.through)
+            if trail.through < parent.through:
+                parent.through, parent.link = trail.through, trail.link
             parent.used += trail.used
             parent.faulted += trail.faulted
 
-    cdef void _trace(self, float[:, ::1] results) noexcept:
-        """Describe the best analysis on its edges."""
-        cdef int item = 1, trail, edge, owner, length, following = 0
+    cdef void _trace(self, float[:, ::1] results) except *:
+        """Describe the best analysis on its edges, and put its items in `path`, the last first."""
+        cdef int item = 1, trail, edge, length, following = 0
         cdef Link link
+        cdef float* row
+        self.path.clear()
         while item:
+            self.path.push_back(item)
             link = self.links[self.items[item].best_link]
             trail = self.items[item].trail
             length = self.trails[trail].length
             link.cost -= self.trails[trail].cost
             while trail:
                 edge = self.trails[trail].edge
-                owner = self.owners[edge]
-                results[owner, 3], results[owner, 4], results[owner, 5] = length, link.cost, following
-                results[owner, 6], results[owner, 7] = self.items[item].unknown, link.fault
+                row = &results[self.owners[edge], 0]
+                row[<int>LENGTH], row[<int>COST], row[<int>NEXT_COST] = length, link.cost, following
+                row[<int>UNKNOWN_WORD] = self.items[item].token >= self.word_count
+                row[<int>FAULT], row[<int>TOKEN] = link.fault, self.items[item].token
                 if self.trails[trail].length == 1 and self.edges[edge, 2]:
-                    results[owner, 8] = 1 + link.begins
+                    row[<int>BEGINS] = 1 + link.begins
                 trail = self.trails[trail].parent
             item, following = link.source, link.cost
+
+    cdef void _rate(self, float[:, ::1] results, bint opens) except *:
+        """What the syntax model says of the best analysis, and of the best through each other edge."""
+        cdef Rating rating
+        cdef int place, item, trail, edge, size = self.path.size()
+        cdef float* row
+        self.rater.begin(opens)
+        self.items[0].place = 0
+        for place in range(1, size + 1):
+            rating, item = self.rater.best.back(), self.path[size - place]
+            self._add_word(&rating, item)
+            self.rater.best.push_back(rating)
+            self.items[item].place = place
+        for place in range(1, size):
+            trail = self.items[self.path[size - place]].trail
+            while trail:
+                row = &results[self.owners[self.trails[trail].edge], 0]
+                row[<int>ROLE_COST], row[<int>WORD_COST] = self.rater.best[place].role_cost, self.rater.best[place].word_cost
+                row[<int>NEXT_ROLE_COST] = self.rater.best[place + 1].role_cost
+                trail = self.trails[trail].parent
+        for edge in range(self.edge_starts[self.first], self.edge_starts[self.last]):
+            row = &results[self.owners[edge], 0]
+            if self.edge_links[edge] >= 0 and row[<int>THROUGH]:
+                row[<int>DETOUR] = self._detour(self.links[self.edge_links[edge]])
+
+    cdef float _detour(self, Link link) except? -1:
+        """Only the stretch from leaving the best analysis until that is forgotten is rated."""
+        cdef int item = link.source, rejoined = 0
+        self.path.clear()
+        while self.items[item].place < 0:
+            self.path.push_back(item)
+            item = self.links[self.items[item].best_link].source
+        cdef Rating rating = self.rater.best[self.items[item].place]
+        while self.path.size():
+            self._add_word(&rating, self.path.back())
+            self.path.pop_back()
+        item = link.target
+        while True:
+            self._add_word(&rating, item)
+            rejoined = rejoined + 1 if self.items[item].place >= 0 else 0
+            if item == 1 or rejoined == MAX_CONTEXT:
+                return rating.total - self.rater.best[self.items[item].place].total
+            item = self.links[self.items[item].next_link].target
+
+    cdef inline void _add_word(self, Rating* rating, int item) noexcept:
+        cdef int token = self.items[item].token
+        cdef const Trail* trail = &self.trails[self.items[item].trail]
+        rating.total += trail.cost / <float>UNITS_PER_NAT
+        rating.role_cost = rating.word_cost = 0
+        if token != NO_WORD:
+            self.rater.add(rating, token, trail.length * (token >= self.word_count))

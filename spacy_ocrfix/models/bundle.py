@@ -1,4 +1,4 @@
-"""A whole model: a folder of four files, and of three more that it can do without."""
+"""A whole model: a folder of four files, and of four more that it can do without."""
 
 from __future__ import annotations
 
@@ -16,14 +16,15 @@ from .migration import first_costs, named_networks
 from .misreading import ErrorModel
 from .network import Network
 from .storage import load_arrays, read_prefix, save_arrays
+from .syntax import SyntaxModel
 from .words import WordModel
 
 SHIPPED = Path(__file__).parents[1] / "data"
 FILES = ("language.bin", "cloze.bin", "errors.bin", "networks.bin")
-OPTIONAL_FILES = ("words.bin", "prewar.bin", "comparing.bin")
+OPTIONAL_FILES = ("words.bin", "prewar.bin", "comparing.bin", "syntax.bin")
 _KIND, _VERSION = "networks", 3
 _COMPARING_KIND, _COMPARING_VERSION = "comparing networks", 1
-EDITION = 2
+EDITION = 3
 _NAMES = ("doubt", "weights", "judge", "suspicion")
 Costs = dict[str, dict[str, float]]  # for each table, its weights by name
 
@@ -38,6 +39,7 @@ class Networks:
     costs: Costs = field(default_factory=first_costs)  # of addresses and terms
     needs_words: bool = False  # whether they were trained with a word model
     # The candidates and grammar they were trained with. From 2: any kana, and the grammar's joins.
+    # From 3: a word for two misread kanji, and the syntax model.
     edition: int = 1
 
     @classmethod
@@ -109,12 +111,12 @@ class Model:
     prewar: LanguageModel | None = None
     folder: Path | None = None  # None until it has been saved and loaded
     comparers: Comparers | None = None
+    syntax: SyntaxModel | None = None
 
     def save(self, folder: Path) -> None:
         parts: tuple = (self.language, self.cloze, self.errors, self.networks)
-        for part, name in zip(
-            (*parts, self.words, self.prewar, self.comparers), FILES + OPTIONAL_FILES, strict=True
-        ):
+        parts += self.words, self.prewar, self.comparers, self.syntax
+        for part, name in zip(parts, FILES + OPTIONAL_FILES, strict=True):
             if part:
                 part.save(folder / name)
             else:
@@ -138,7 +140,7 @@ def load_model(folder: str | Path | None = None) -> Model:
     key = folder, fingerprint(folder)
     model = _loaded.get(key)
     if model is None:
-        language, cloze, errors, networks, words, prewar, comparing = (
+        language, cloze, errors, networks, words, prewar, comparing, syntax = (
             folder / name for name in FILES + OPTIONAL_FILES
         )
         model = Model(
@@ -150,6 +152,7 @@ def load_model(folder: str | Path | None = None) -> Model:
             LanguageModel.load(prewar) if prewar.exists() else None,
             folder,
             Comparers.load(comparing) if comparing.exists() else None,
+            SyntaxModel.load(syntax) if syntax.exists() else None,
         )
         _check_parts(model)
         _loaded[key] = model
@@ -172,15 +175,21 @@ def files_in(folder: Path) -> list[str]:
 
 def _check_parts(model: Model) -> None:
     characters, errors = model.language.alphabet.characters, model.errors
-    others = [part.alphabet.characters for part in (model.words, model.prewar) if part]
-    if any(
-        own != characters for own in [*others, errors.characters[: len(errors.printed_vectors)]]
+    printable = errors.characters[: len(errors.printed_vectors)]
+    if (
+        not printable.startswith(characters)
+        or (model.words and model.words.alphabet.characters != printable)
+        or (model.prewar and model.prewar.alphabet.characters != characters)
     ):
         raise OcrfixError(f"{model.folder}: its files belong to different models")
-    if model.networks.needs_words and not model.words:
-        raise OcrfixError(
-            f"{model.folder}: words.bin is missing, and the networks were trained with it"
-        )
+    for name, needed, part in (
+        ("words.bin", model.networks.needs_words, model.words),
+        ("syntax.bin", model.networks.edition > 2, model.syntax),
+    ):
+        if needed and not part:
+            raise OcrfixError(
+                f"{model.folder}: {name} is missing, and the networks were trained with it"
+            )
 
 
 def fingerprint(folder: Path) -> str:

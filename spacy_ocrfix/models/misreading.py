@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..text.characters import kin_pairs, script_table
-from ..text.constants import DENSE, ENGINES, NOTHING, STEPS, UNKNOWN, WILDCARD
+from ..text.constants import DENSE, ENGINES, NOTHING, STEPS, UNKNOWN, WILDCARD, Script
 from .alphabet import Alphabet
 from .dense import Dense
 from .network import log_odds
@@ -22,7 +22,7 @@ from .storage import load_arrays, save_arrays
 
 _KIND, _VERSION = "error model", 1
 _PSEUDO_COUNT = 12  # how many misreadings of a character the glyphs' word is worth
-_RARE_RIVALS, _RARE_LIKENESS = 8, 2.5  # how many, and from how many nats on
+_LOOK_ALIKES, _LEAST_LIKENESS = (32, 16), 2.5  # common and rare ones; nats
 
 
 class Pairs(NamedTuple):
@@ -36,7 +36,7 @@ class Pairs(NamedTuple):
 
 @dataclass
 class ErrorModel:
-    characters: str  # the language model's alphabet, and then those that are only ever read
+    characters: str  # the language model's alphabet, other printable ones, and those only read
     engines: list[str]
     read_vectors: np.ndarray
     printed_vectors: np.ndarray
@@ -84,21 +84,35 @@ class ErrorModel:
         missing = np.unique(needed[~filled[needed]])
         exact = self._steps_of_likeness(self.read_vectors[missing])
         rows[missing, : exact.shape[1]] = np.rint(exact.clip(-127, 127, out=exact), out=exact)
-        if len(self.printed_vectors) > DENSE + _RARE_RIVALS:
-            likeness = self._rare_likeness(self.read_vectors[missing])
-            nearest = np.argpartition(-likeness, _RARE_RIVALS)[:, :_RARE_RIVALS]
-            alike = np.take_along_axis(likeness, nearest, 1) > _RARE_LIKENESS
-            self.rare_look_alikes[missing] = np.sort((DENSE + nearest) * alike)
+        kanji = missing[self.scripts[missing] == Script.KANJI]
+        for table, (first, likeness, priors) in zip(self.look_alikes, self._rivals, strict=False):
+            scores = likeness(self.read_vectors[kanji]) + priors
+            best = np.argpartition(-scores, table.shape[1])[:, : table.shape[1]]
+            best = np.take_along_axis(best, np.take_along_axis(-scores, best, 1).argsort(), 1)
+            alike = np.take_along_axis(scores, best, 1) > _LEAST_LIKENESS + priors[best].clip(-99)
+            table[kanji] = (first + best) * alike
         filled[missing] = True
 
     @cached_property
-    def rare_look_alikes(self) -> np.ndarray:
-        """For each filled row, the likeliest characters beyond the DENSE commonest, or zeros."""
-        return np.zeros((len(self.characters), _RARE_RIVALS), np.uint16)
+    def look_alikes(self) -> list[np.ndarray]:
+        """For each filled row of a kanji, those most likely behind it, the best first, or zeros.
+
+        One table has the DENSE commonest characters, and the other has the rest.
+        """
+        return [np.zeros((len(self.characters), count), np.uint16) for count in _LOOK_ALIKES]
 
     @cached_property
-    def _rare_likeness(self) -> Dense:
-        return Dense(self.printed_vectors[DENSE:].T)
+    def _rivals(self) -> list[tuple[int, Dense, np.ndarray]]:
+        """For each table that can be filled: its first id, its likeness, and its log priors."""
+        vectors = self.printed_vectors
+        priors = -np.log(np.arange(len(vectors)) + 500, dtype=np.float32)  # by Zipf's law
+        priors[self.scripts[: len(vectors)] != Script.KANJI] = -1e4
+        parts = zip((0, DENSE), (DENSE, len(vectors)), _LOOK_ALIKES, strict=True)
+        return [
+            (first, Dense(vectors[first:last].T), priors[first:last])
+            for first, last, count in parts
+            if len(vectors) > first + count
+        ]
 
     @cached_property
     def _steps_of_likeness(self) -> Dense:

@@ -16,9 +16,10 @@ from .costs import fit_addresses, fit_names, fit_terms
 from .errors.folds import build_error_models, with_pairs_counted
 from .errors.glyphs import draw
 from .language.cloze import renumbered
-from .language.corpus import as_part
+from .language.corpus import as_part, with_all_of_jis
 from .language.ngrams import build_language_model
 from .language.stages import Texts, language_stages
+from .language.syntax import build_syntax_model
 from .language.words import build_word_model
 from .networks.cases import Case
 from .networks.curriculum import Library, curriculum
@@ -34,7 +35,10 @@ def _training(names: str) -> list[str]:
 
 
 # The code that shapes each stage, besides that of the stages before it.
-_ERROR_CODE = _training("errors/folds errors/misreading errors/glyphs errors/shapes")
+_ERROR_CODE = _training(
+    "language/corpus errors/folds errors/misreading errors/glyphs errors/shapes"
+)
+_SYNTAX_CODE = [*_training("language/syntax language/ngrams"), "grammar/bunsetsu.grammar"]
 _PROPOSING_CODE = [
     *_training("networks/doubt_and_widen networks/curriculum networks/cases networks/lessons"),
     *_training("networks/misprints networks/made_up networks/variants"),
@@ -78,13 +82,16 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
     text = language_stages(
         work, sources.corpus, sources.weights, sources.prewar, sources.groups, effort
     )
-    characters = work.stage("alphabet", lambda texts: texts.characters, text.texts, code=())
+    characters = work.stage("alphabet", _printable, text.texts, code=_training("language/corpus"))
     lists = characters, sources.words, sources.kanji_pairs
     words = work.stage("words", build_word_model, *lists, code=_training("language/words"))
     inputs = text.language, pairs, confusions, sources.fonts, effort, sources.start
     errors = work.stage("errors", _error_models, *inputs, code=_ERROR_CODE)
     prewar_stranger = work.stage(
         "prewar-0", _thin_prewar_model, text.texts, code=_training("language/ngrams")
+    )
+    syntax = work.stage(
+        "syntax", lambda texts: build_syntax_model(texts.modern), text.texts, code=_SYNTAX_CODE
     )
     if start:
         cloze = renumbered(start.cloze, start.language.alphabet, text.language.result.alphabet)
@@ -93,6 +100,7 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
         language=text.language.result,
         prewar=text.prewar.result,
         errors=errors.result[0],
+        syntax=syntax.result,
         cloze=cloze if start else text.cloze.result,
         networks=replace(
             start.networks if start else Networks.blank(),
@@ -123,7 +131,7 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
         "proposing",
         lambda *_: train_proposing(cases(), bare.networks, effort),
         *(text.language, text.prewar, text.strangers, sources.start or text.cloze),
-        *(prewar_stranger, words, errors, pairs, effort),
+        *(prewar_stranger, syntax, words, errors, pairs, effort),
         code=_PROPOSING_CODE,
     )
     judging = work.stage(
@@ -149,6 +157,10 @@ def build_model(sources: Sources, effort: float, work: Work) -> Model:
         if given:
             costs |= work.stage(name, fit, given, basis, text.language, code=_COST_CODE).result
     return replace(model, networks=replace(model.networks, costs=costs))
+
+
+def _printable(texts: Texts) -> str:
+    return with_all_of_jis(texts.characters)
 
 
 def _error_models(*inputs: Any) -> list[ErrorModel]:

@@ -97,7 +97,7 @@ class Wording:
         for piece in (setting.before, setting.after):
             longest, cheapest, size = 0, _NO_WORD, min(len(piece), 1)
             text = (setting.left + piece + setting.right).translate(self.era.folding).lower()
-            ids, at = self.model.language.alphabet.encode(text), len(setting.left)
+            ids, at = self.model.errors.alphabet.encode(text), len(setting.left)
             for start in range(max(at - _LONGEST_WORD + 1, 0), at + size) if words else ():
                 for end in range(max(at + 1, start + 2), min(start + _LONGEST_WORD, len(ids)) + 1):
                     if words and (cost := words.trie.cost(ids[start:end])):

@@ -11,7 +11,8 @@ from libc.stdint cimport uint8_t, uint16_t
 from libc.string cimport memset
 
 from ...grammar.morphemes cimport (
-    BEGINS, COST, EDGE_COLUMNS, FAULT, LENGTH, UNITS_PER_NAT, UNKNOWN_WORD,
+    BEGINS, COST, EDGE_COLUMNS, FAULT, LENGTH, NEXT_ROLE_COST, ROLE_COST, UNITS_PER_NAT, UNKNOWN_WORD,
+    WORD_COST,
 )
 from ...models.walk cimport Probe, Walk, run_probes
 from ...models.word_trie cimport (
@@ -136,7 +137,7 @@ GRAMMAR_SIGNS = [
     for place in ("", "[-1]", "[+1]")
     for name in (
         "breaks_grammar", "in_unknown_word", "begins_bunsetsu", "read_morpheme_size",
-        "read_morpheme_expense",
+        "read_morpheme_expense", "role_cost", "next_role_cost", "cost_in_role",
     )
 ]
 
@@ -156,6 +157,9 @@ cdef void _grammar(float[:, :] rows, const float[:, ::1] analysis) except *:
             put(&row, word[<int>BEGINS])
             put(&row, smaller(word[<int>LENGTH], 4))
             put(&row, smaller(word[<int>COST] / (4.0 * UNITS_PER_NAT), 8))
+            put(&row, word[<int>ROLE_COST] / 4)
+            put(&row, word[<int>NEXT_ROLE_COST] / 4)
+            put(&row, smaller(word[<int>WORD_COST], 20) / 4)
     assert row == &rows[size - 1, 0] + <int>len(GRAMMAR_SIGNS)
 
 

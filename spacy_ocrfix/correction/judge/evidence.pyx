@@ -17,11 +17,12 @@ from libc.string cimport memcpy
 
 from ...text.constants cimport NOTHING, WILDCARD
 from ...grammar.morphemes cimport (
-    COST, FAULT, FAULTED, LENGTH, NEXT_COST, THROUGH, UNITS_PER_NAT, UNKNOWN_WORD, USED,
+    COST, DETOUR, FAULT, FAULTED, LENGTH, NEVER, NEXT_COST, THROUGH, UNITS_PER_NAT, UNKNOWN_WORD, USED,
 )
 from ..rows cimport MARGIN, Row, clip, larger, log_odds, mean, nearby_mean, put, put_around
 
 cdef int CLOZE_FIT = LOOKS.index("cloze_fit")
+cdef float FARTHEST = 20  # nats
 
 
 cdef inline void _put_all(Row* row, const float* values, int count) noexcept:
@@ -41,6 +42,11 @@ cdef void _add_unnamed(search, float* by_slot) except *:
     for arc in range(arcs.shape[0]):
         if arcs[arc, 2] == WILDCARD:
             by_slot[arcs[arc, 0]] += posteriors[arc]
+
+
+cdef inline float _detour(const float* edge) noexcept:
+    """An edge that no analysis takes is as bad as any."""
+    return clip(edge[<int>DETOUR], -FARTHEST, FARTHEST) if edge[<int>THROUGH] < NEVER else FARTHEST
 
 
 cdef float _lead(const int32_t[:, ::1] arcs, const float* values, int arc) noexcept:
@@ -70,7 +76,7 @@ EDIT_EVIDENCE = [
     *each("unsure_slot[{:+}]", -2, 2),
     *each("unnamed_slot[{:+}]", -2, 2), "nearby_unsure", "nearby_unnamed", "passage_changing",
     *LOOKS[:CLOZE_FIT], "cloze_lead",
-    "edited_parse_excess", "read_parse_excess", "parse_gain", "parse_lead",
+    "edited_parse_excess", "read_parse_excess", "parse_gain", "parse_lead", "syntax_gain", "syntax_lead",
     *(
         f"{side}_{fact}"
         for side in ("edited", "read")
@@ -98,14 +104,15 @@ def edit_rows(
     cdef const float[::1] arc_costs = parse.arc_costs, keep_costs = parse.keep_costs
     cdef const int32_t[::1] lines = passage.lines
     cdef int count = arcs.shape[0], slots = keeps.shape[0], arc, slot, last, step, column
-    cdef float[:, ::1] series = np.zeros((7, slots + count + 2 * MARGIN), np.float32)
+    cdef float[:, ::1] series = np.zeros((8, slots + count + 2 * MARGIN), np.float32)
     cdef float* strongest = &series[0, MARGIN]
     cdef float* changing = &series[1, MARGIN]
     cdef float* unsure = &series[2, MARGIN]
     cdef float* lost = &series[3, MARGIN]
-    cdef float* growth = &series[4, 0]  # by slot, and the last two by arc
+    cdef float* growth = &series[4, 0]  # by slot, and the last three by arc
     cdef float* fits = &series[5, 0]
     cdef float* throughs = &series[6, 0]
+    cdef float* detours = &series[7, 0]
     cdef float[:, ::1] by_line = np.zeros((lines[slots // 2 - 1] + 1, 3), np.float32)
     _add_unnamed(search, lost)
     for arc in range(count):
@@ -116,6 +123,7 @@ def edit_rows(
         if step:
             by_line[lines[slot // 2], 1 + (step > 0)] += posteriors[arc]
         fits[arc], throughs[arc] = looks[arc, CLOZE_FIT], -_nats(parsed[arc, THROUGH], 14)
+        detours[arc] = arc_costs[arc] / UNITS_PER_NAT - _detour(&parsed[arc, 0])
     for slot in range(slots):
         changing[slot] = 1 - keeps[slot]
         unsure[slot] = larger(1 - larger(keeps[slot], strongest[slot]), 0)
@@ -162,6 +170,8 @@ def edit_rows(
         put(&row, theirs)
         put(&row, theirs - ours + _nats(arc_costs[arc] - keep_costs[slot], 14))
         put(&row, _lead(arcs, throughs, arc))
+        put(&row, (detours[arc] + _detour(&parsed_keeps[slot, 0]) - keep_costs[slot] / UNITS_PER_NAT) / 3)
+        put(&row, _lead(arcs, detours, arc) / 3)
         for column in range(2):
             side = &parsed_keeps[slot, 0] if column else &parsed[arc, 0]
             put_around(&row, side, USED, FAULTED)

@@ -18,9 +18,9 @@ from ...text.constants cimport (
     ENGINE_ONLY, HIRAGANA, KANJI, KATAKANA, KEEP_KANA, LOCKED, NOTHING, STEPS, UNKNOWN, WILDCARD,
 )
 from ...models.trie cimport COST_STEP, Tables, context_of
-from ...models.word_trie cimport fetch_node, fetch_pair, pair_node
+from ...models.word_trie cimport STEPS_A_NAT, fetch_node, fetch_pair, pair_node
 from ..rows cimport larger
-from .traits cimport Note, likeness_of, note_of
+from .traits cimport Note, is_chosen, likeness_of, note_of
 
 cdef extern from "rough.h" nogil:
     void blend "ocrfix_blend" (
@@ -32,10 +32,14 @@ cdef enum:
     BLOCK = 32
     BLOCKS = 128
     FLOATS_A_LINE = 16  # of the cache
+    UNPAIRED_RARE = 6  # how many rare kanji are tried though they make no word
+    MOST_WORDS = 3
 
 cdef float EXPECTED = 2.5  # nats: what follows this readily is always tried
 cdef float ANY_KANA = 0.1  # from this doubt on, a hiragana may stand for any other
 cdef float ANY_RARE = 0.3  # and a kanji for a rare one that makes no word with its neighbours
+cdef float BOTH_WRONG = 0.1  # and two kanji may stand for a word that has neither
+cdef float LEAST_WORD_SCORE = -3, CHOICE_WORTH = 3  # nats
 cdef float ALIKE = 3  # nats of likeness from which one character may stand for a doubled mark
 
 
@@ -111,9 +115,14 @@ cdef class Lister(Describer):
                 self.best_fit = larger(self.best_fit, candidate.fit)
 
     cdef void _list_pairs(self, int second) noexcept:
-        """Two characters read for one, and two kana the wrong way round."""
+        """Two characters read for one, two kana the wrong way round, and two kanji for two."""
         if self.numerals[self.own] and self.numerals[second]:
             return
+        if _has_partner(self, self.right - 1) or _has_partner(self, self.right):
+            return
+        if self.edition > 2 and self.words.size and self.scripts[self.own] == self.scripts[second] == KANJI:
+            if self.doubt[self.slot] >= BOTH_WRONG and self.doubt[self.slot + 2] >= BOTH_WRONG:
+                _list_words(self, second)
         cdef uint32_t key = <uint32_t>self.own << 16 | second
         cdef Py_ssize_t index = self.find_split(key)
         while index < self.split_keys.shape[0] and self.split_keys[index] == key:
@@ -246,8 +255,51 @@ cdef void _list_unforeseen(Lister self) noexcept:
     elif self.scripts[self.own] == KANJI:
         for index in range(self.rare_look_alikes.shape[1]):
             label = self.rare_look_alikes[self.own, index]
-            if label and (doubt >= ANY_RARE or _pairs_with_neighbour(self, label)):
+            if label and (doubt >= ANY_RARE and index < UNPAIRED_RARE or _pairs_with_neighbour(self, label)):
                 _enlist(self, label)
+
+
+cdef inline bint _has_partner(Lister self, int at) noexcept:
+    return self.is_bracket[self.read[at]] and not self.brackets[2, at]
+
+
+cdef void _list_words(Lister self, int second) noexcept:
+    """The likeliest listed words of two kanji that each look like what was read."""
+    cdef int found[MOST_WORDS + 1][2]
+    cdef float scores[MOST_WORDS + 1]
+    cdef int common = self.look_alikes.shape[1], count = 0, index, first, last, at
+    cdef float own, score
+    cdef uint32_t node
+    for index in range(common + self.rare_look_alikes.shape[1]):
+        first = self.look_alikes[self.own, index] if index < common else self.rare_look_alikes[self.own, index - common]
+        if not first or not _is_other_word_part(self, self.own, first):
+            continue
+        own = likeness_of(self, self.own, first) + CHOICE_WORTH * is_chosen(self, self.slot, first)
+        for node in range(self.words.firsts[first], self.words.firsts[first + 1]):
+            if not self.words.costs[node]:
+                continue
+            last = self.words.labels[node]
+            score = likeness_of(self, second, last)
+            if score < 1:
+                continue
+            score += own - self.words.costs[node] / <float>STEPS_A_NAT
+            score += CHOICE_WORTH * is_chosen(self, self.slot + 2, last)
+            if score < LEAST_WORD_SCORE or not _is_other_word_part(self, second, last):
+                continue
+            at, count = count, min(count + 1, MOST_WORDS)
+            while at and scores[at - 1] < score:
+                scores[at], found[at][0], found[at][1] = scores[at - 1], found[at - 1][0], found[at - 1][1]
+                at -= 1
+            scores[at], found[at][0], found[at][1] = score, first, last
+    for index in range(count):
+        _append(self, found[index][0], found[index][1], 3)
+
+
+cdef inline bint _is_other_word_part(Lister self, int read, int label) noexcept:
+    """Not another form of the same kanji, and no numeral on either side."""
+    if self.scripts[label] != KANJI or self.numerals[read] or self.numerals[label]:
+        return False
+    return self.everyday[label] != self.everyday[read]
 
 
 cdef inline bint _pairs_with_neighbour(Lister self, int label) noexcept:

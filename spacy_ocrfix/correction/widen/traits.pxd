@@ -25,6 +25,8 @@ ctypedef struct Traits:  # what is said of a candidate: a row of floats, known b
     float pair_before, pair_after, word_before, word_after, word_with_two_holes
     float before_elsewhere, after_elsewhere, around_elsewhere
     float by_parse, is_comma, is_full_stop, is_small_kana, kanji_age
+    float deep_rarity, is_unscored
+    float is_word, word_likeness, word_least_likeness, word_choices, word_familiarity, word_elsewhere
 
 ctypedef struct Note:  # what is known of one character at the current slot
     int stamp
@@ -62,7 +64,7 @@ cdef class Describer:
     cdef int comma, full_stop, long_vowel
     cdef int edition  # of the networks; they know only the candidates that they were trained with
     cdef const uint16_t[::1] joiners, kana
-    cdef const uint16_t[:, ::1] rare_look_alikes
+    cdef const uint16_t[:, ::1] look_alikes, rare_look_alikes
     cdef const int8_t[::1] ages  # 1 for an old kanji, and -1 for one that has an old form
     cdef const uint8_t[::1] is_bracket, is_small, is_chinese
     cdef const uint16_t[::1] new_kana  # what modern spelling has for each old kana
@@ -103,6 +105,7 @@ cdef class Describer:
     cdef void _note_joiners(self) noexcept
     cdef void _note_kana(self) noexcept
     cdef void _describe_words(self, int label, Traits* traits) noexcept
+    cdef void _describe_word(self, const Candidate* candidate, Traits* traits) noexcept
     cdef bint allowed(self, int label) noexcept
     cdef bint _is_label(self, int at) noexcept
     cdef bint _modernises(self, int label) noexcept
@@ -124,6 +127,15 @@ cdef inline int pair_of(Describer describer, int label) noexcept:
     """The index of the pair (what was read, this character), or -1."""
     cdef int pair = describer.pairs[label]
     return pair if describer.pair_starts[describer.own] <= pair < describer.pair_starts[describer.own + 1] else -1
+
+
+cdef inline bint is_chosen(Describer describer, int slot, int label) noexcept:
+    """Whether the engine names this character at a slot."""
+    cdef int index
+    for index in range(describer.choice_starts[slot], describer.choice_starts[slot + 1]):
+        if describer.choice_ids[index] == label:
+            return True
+    return False
 
 
 cdef inline float rarity_of(Describer describer, int label) noexcept:

@@ -72,7 +72,8 @@ cdef class Describer:
         self.likeness_rows, self.has_likeness = errors.likeness_table
         self.one, self.comma, self.full_stop, self.long_vowel = errors.alphabet.encode("一、。ー")
         self.joiners, self.kana = errors.alphabet.encode(_JOINERS), errors.alphabet.encode(_KANA)
-        self.edition, self.rare_look_alikes = model.networks.edition, errors.rare_look_alikes
+        self.edition = model.networks.edition
+        self.look_alikes, self.rare_look_alikes = errors.look_alikes
         old, new = ("".join(forms) for forms in (older_forms(), older_forms().values()))
         self.ages = _among(errors, old).view(np.int8) - _among(errors, new).view(np.int8)
         self.is_bracket, self.is_small = _among(errors, BRACKETS), _among(errors, SMALL_KANA[::3])
@@ -291,6 +292,17 @@ cdef class Describer:
         if traits.before_elsewhere and traits.after_elsewhere:
             traits.around_elsewhere = testimony(self.witness, before, label, after, 0)
 
+    cdef void _describe_word(self, const Candidate* candidate, Traits* traits) noexcept:
+        """Two kanji in the place of two."""
+        cdef int first = candidate.first, second = candidate.second
+        cdef float one = likeness_of(self, self.own, first) / 3
+        cdef float other = likeness_of(self, self.read[self.right], second) / 3
+        traits.is_word, traits.is_unscored = 1, max(first, second) >= self.tables.size
+        traits.word_likeness, traits.word_least_likeness = one + other, smaller(one, other)
+        traits.word_choices = is_chosen(self, self.slot, first) + is_chosen(self, self.slot + 2, second)
+        traits.word_familiarity = familiarity(self.words.costs[pair_node(self.words, first, second)])
+        traits.word_elsewhere = testimony(self.witness, first, second, 0, 0)
+
     cdef bint allowed(self, int label) noexcept:
         """The rules of house style, for one character or for NOTHING. The guard has the last word."""
         cdef Note* note = note_of(self, label)
@@ -301,7 +313,7 @@ cdef class Describer:
         cdef bint beside_number = self.numerals[self.read[self.right]] or (
             self.left >= 0 and self.numerals[self.read[left]]
         )
-        if label >= self.tables.size or label == self.own:
+        if label >= self.printed_vectors.shape[0] or label == self.own:
             return False
         if rules & PREWAR and self._modernises(label):
             return False
@@ -376,7 +388,10 @@ cdef class Describer:
             traits.own_recurs = (note.left + note.right + note.around) / 10
             traits.own_word = note_of(self, self.modern[at]).word / 4.0
         if candidate.second != NOTHING and candidate.width > 1:
-            traits.is_swap = 1
+            if self.scripts[self.own] == KANJI:
+                self._describe_word(candidate, traits)
+            else:
+                traits.is_swap = 1
             return
         if label == WILDCARD:
             traits.is_wildcard, traits.wildcard_gain = 1, smaller(self.best_fit, 15) / 5
@@ -420,6 +435,8 @@ cdef class Describer:
                 (&traits.kin_by_voicing)[self.pair_kin[pair] - 1] = 1
         traits.choice_next_door = note.next_door
         traits.candidate_rarity = rarity_of(self, label) / 5 - 1.5
+        traits.is_unscored = label >= self.tables.size
+        traits.deep_rarity = larger(self.rarities[min(label, self.tables.size - 1)] - 12, 0) / 3
         traits.miss_rate_engine1 = self.miss_rates[label, 0] / 2 + 1
         traits.miss_rate_engine2 = self.miss_rates[label, 1] / 2 + 1
         traits.recurs = self.recurrences[label] / 3

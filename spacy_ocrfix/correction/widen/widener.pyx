@@ -101,7 +101,8 @@ cdef class Widener(Lister):
 
         `contexts` holds four true characters on each side, and `answers` two ids and a width.
         Gives the traits and language model scores of the `rivals` strongest candidates, with
-        keeping as the first, and which one is right (-1 where the slot may not change).
+        keeping as the first, and which one is right (-1 where the slot may not change, or an
+        answer for two positions is not listed).
         """
         traits = np.zeros((slots.shape[0], rivals, TRAIT_COUNT), np.float32)
         scores = np.full((slots.shape[0], rivals), -1e4, np.float32)
@@ -124,7 +125,7 @@ cdef class Widener(Lister):
                 contexts[row, CONTEXT] == self.modern[self.right],
             )
             self.fit_list(&queries[row, 0])
-            label[row] = UNNAMED  # unless the answer was listed
+            label[row] = UNNAMED if answers[row, 2] == 1 else -1  # unless the answer was listed
             for index in range(self.listed_count):
                 candidate = &self.listed[index]
                 state = before

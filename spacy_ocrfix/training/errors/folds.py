@@ -7,18 +7,20 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from ...correction.passage import Reader
 from ...correction.passage.guard import Guard
 from ...models.alphabet import Alphabet
 from ...models.language import LanguageModel
 from ...models.misreading import ErrorModel
 from ...text.characters import fold, kin_pairs, older_forms
-from ...text.constants import ENGINES
-from ..language.corpus import character_set
+from ...text.constants import ENGINES, WILDCARD
+from ..language.corpus import character_set, with_all_of_jis
 from ..pairs import Pair
 from .alignment import align
 from .glyphs import draw, glyph_features
-from .misreading import Tally, build_error_model, counts_of, kana_splits_of, with_counts
+from .misreading import Tally, build_error_model, counts_of, with_counts
 from .shapes import look_alikes, split_glyphs
 
 FOLDS = 3
@@ -79,7 +81,7 @@ def build_error_models(
 ) -> list[ErrorModel]:
     """The model of all pages, and then one without each fold. What `start` counted beyond these
     pages is kept."""
-    printable = language.alphabet.characters
+    printable = with_all_of_jis(language.alphabet.characters)
     read = "".join(pair.lattice.candidate_text for pair in [*pairs, *confusions])
     read += start.characters if start else ""
     read += "".join([*older_forms(), *(kin for kin, _ in kin_pairs())])
@@ -90,14 +92,13 @@ def build_error_models(
     engines = [engine for engine, _ in named.most_common(ENGINES)]
     drawings = [draw(characters, font) for font in fonts]
     glyphs, splits = glyph_features(drawings), split_glyphs(printable, drawings)
-    if start:
-        splits = kana_splits_of(start, language.alphabet) | splits  # glyphs alone miss some
     alike = look_alikes(printable, [pictures[: len(printable)] for pictures in drawings])
     by_shape = Tally(choices=Counter({pair: _SHAPE_CHOICES * n for pair, n in alike.items()}))
     epochs = max(round(_LIKENESS_EPOCHS * effort), 1)
+    costs = np.full(len(printable), language.frequency_costs[WILDCARD + 1 :].max())
+    costs[: len(language.alphabet)] = language.frequency_costs
 
     def build(tally: Tally, epochs: int) -> ErrorModel:
-        costs = language.frequency_costs
         tally += by_shape
         return build_error_model(characters, engines, tally, glyphs, costs, splits, epochs)
 

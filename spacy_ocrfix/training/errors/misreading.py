@@ -89,16 +89,6 @@ def counts_of(errors: ErrorModel, alphabet: Alphabet, engines: Sequence[str]) ->
     return tally
 
 
-def kana_splits_of(errors: ErrorModel, alphabet: Alphabet) -> Splits:
-    """Those that a model holds uncounted, by the ids of another alphabet."""
-    ids = alphabet.encode(errors.characters)[errors.split_ids].tolist()
-    return {
-        (left, right, whole): (score + 3) / 4
-        for (left, right, whole), score in zip(ids, errors.split_scores.tolist(), strict=True)
-        if score <= 1 and min(left, right, whole) > WILDCARD and alphabet.characters[whole] < "一"
-    }
-
-
 def build_error_model(
     characters: str,
     engines: list[str],

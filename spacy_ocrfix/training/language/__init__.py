@@ -1,1 +1,1 @@
-"""Builds language.bin, prewar.bin, cloze.bin and words.bin from plain text and word lists."""
+"""Builds the language, cloze, syntax and word models from plain text and word lists."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -20,6 +21,8 @@ from ...text.errors import OcrfixError
 _HELD_OUT_SHARE, _MOST_HELD_OUT, _LONGEST_HELD_OUT = 0.05, 250_000, 20_000  # of a file; characters
 _MARKUP = re.compile(r"^ *(?:#+|[-*>]|\d+\.) |\*\*|\\(?=[\[\]*_])")
 _CELL_END = re.compile(r"\||<br>")
+# Python reads the other rows of JIS X 0213's second plane as JIS X 0212.
+_SECOND_PLANE_ROWS = [0xA0 + row for row in (1, 3, 4, 5, 8, *range(12, 16), *range(78, 95))]
 
 
 class Part(NamedTuple):
@@ -98,8 +101,16 @@ def choose_alphabet(parts: list[Part]) -> str:
     return (RESERVED + "".join(map(chr, codes)))[:MAX_ALPHABET]
 
 
-def character_set(encoding: str) -> str:
-    """The two-byte characters of an EUC encoding."""
+def with_all_of_jis(characters: str) -> str:
+    """An alphabet, and then the kanji of JIS X 0213 for which it had no room."""
+    planes = character_set("euc_jis_2004") + character_set("euc_jis_2004", b"\x8f")
+    rest = {char for char in planes if unicodedata.name(char, "").startswith("CJK")}
+    return characters + "".join(sorted(rest - set(characters)))
+
+
+def character_set(encoding: str, plane: bytes = b"") -> str:
+    """The characters of one plane of an EUC encoding."""
     cells = range(0xA1, 0xFF)
-    pairs = (bytes([row, cell]).decode(encoding, "ignore") for row in cells for cell in cells)
-    return "".join(pairs)
+    rows = _SECOND_PLANE_ROWS if plane else cells
+    codes = (plane + bytes([row, cell]) for row in rows for cell in cells)
+    return "".join(code.decode(encoding, "ignore") for code in codes)

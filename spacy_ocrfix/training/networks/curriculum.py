@@ -17,6 +17,7 @@ from ...correction.toolkit import Toolkit
 from ...models.bundle import Model
 from ...models.language import LanguageModel
 from ...models.misreading import ErrorModel
+from ...text.constants import DENSE
 from ..errors.folds import FOLDS, fold_of
 from ..language.respelling import old_kanji_table
 from ..pages.compose import aged, compose, in_house_style
@@ -96,15 +97,18 @@ class _Writer:
     """Cuts right text into pages, in the styles and with the words that real documents have."""
 
     def __init__(self, model: Model, library: Library, rng: Random) -> None:
-        self._rng, self._alphabet = rng, model.language.alphabet
+        self._rng, self._alphabet = rng, model.errors.alphabet
         self._to_old = old_kanji_table(library.documents.get(library.prewar or "", ()))
         words = model.words
         self._lists = [
             words.trie.spellings(2, 9, dearest) for dearest in (_EVERYDAY, _ANY) if words
         ]
+        if self._lists:  # the rarest kanji would hardly ever be met otherwise
+            rare = self._lists[1][(self._lists[1] >= DENSE).any(axis=1)]
+            self._lists = [*self._lists * 4, rare]
 
     def words(self, count: int) -> list[str]:
-        """From the word list: everyday ones, or ones of any rarity."""
+        """From the word list: everyday ones, ones of any rarity, or ones with a rare kanji."""
         if not self._lists or not len(rows := self._rng.choice(self._lists)):
             return []
         drawn = (rows[self._rng.randrange(len(rows))] for _ in range(5 * count))

@@ -15,7 +15,7 @@ from ...correction.widen.traits import TRAITS
 from ...models.bundle import Networks
 from ...models.network import softmax
 from ...text.characters import DOUBLED
-from ...text.constants import BREAK, NOTHING, WILDCARD
+from ...text.constants import BREAK, NOTHING, WILDCARD, Script
 from ..fitting import epochs_of, fit, fit_odds
 from .cases import Case, sample
 
@@ -49,7 +49,10 @@ def _fit_weights(cases: Sequence[Case], networks: Networks, effort: float) -> No
         (doubt,) = find_doubts([passage], model.errors, networks.doubt)
         rates = np.where(case.answer.wrong, 1, (doubt.chances * 5).clip(0.08, 1))
         kept, weights = sample(rng, rates[doubt.slots])
-        slots, contexts, answers, usable = _questions(case, doubt.slots[kept])
+        twice = np.flatnonzero(_starts_misread_word(case)[doubt.slots[kept]])
+        slots = doubt.slots[np.append(kept, kept[twice])]
+        weights = np.append(weights, weights[twice])
+        contexts, answers, usable = _questions(case, slots, np.arange(len(slots)) >= len(kept))
         widener = case.toolkit.widener(passage.language)
         widener.start(passage, doubt.chances)
         (queries,) = cloze_queries([passage], [slots], model.cloze)
@@ -77,8 +80,20 @@ def _fit_weights(cases: Sequence[Case], networks: Networks, effort: float) -> No
     networks.weights = replace(fitted, outputs=TRAITS)
 
 
-def _questions(case: Case, slots: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The slots, their true neighbours, their answers, and which of them make sense alone."""
+def _starts_misread_word(case: Case) -> np.ndarray:
+    """By slot: whether it and the next position each hold one kanji that was read for another."""
+    answer, scripts = case.answer, case.toolkit.model.errors.scripts
+    misread = answer.wrong & (np.diff(answer.starts) == 1)
+    misread[::2] = False
+    misread[1::2] &= scripts[case.passage.read] == Script.KANJI
+    return misread & np.roll(misread, -2) & ~np.roll(answer.wrong, -1)
+
+
+def _questions(case: Case, slots: np.ndarray, word: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The slots' true neighbours, their answers, and which of them make sense alone.
+
+    Where `word` holds, the question is about the next position too.
+    """
     answer, passage = case.answer, case.passage
     printed = answer.printed.copy()
     right = np.flatnonzero(~answer.wrong[1::2])
@@ -96,16 +111,16 @@ def _questions(case: Case, slots: np.ndarray) -> tuple[np.ndarray, ...]:
     splits = case.toolkit.model.errors.split_keys
     keys = own.astype(np.int64) << 32 | following.astype(np.int64) << 16 | whole
     split = pair & (third == first + 1) & (splits[np.searchsorted(splits[:-1], keys)] == keys)
-    swap = pair & (third == first + 2) & (whole == following) & (second == own)
-    answers[split | swap, 0], answers[swap, 1] = whole[split | swap], second[swap]
-    answers[split | swap, 2] = 3
+    two = pair & (third == first + 2) & (whole == following) & (second == own) | word
+    answers[split | two, 0], answers[two, 1] = whole[split | two], second[two]
+    answers[split | two, 2] = 3
     steps = np.arange(_CONTEXT)
     contexts = padded[np.hstack([first[:, None] + steps, last[:, None] + _CONTEXT + steps])]
-    both = np.flatnonzero(split | swap)
+    both = np.flatnonzero(split | two)
     contexts[both, _CONTEXT] = passage.modern[slots[both] // 2 + 1]
     contexts[both, _CONTEXT + 1 :] = padded[third[both, None] + _CONTEXT + steps[:-1]]
     marks = case.toolkit.model.errors.alphabet.encode(DOUBLED)
-    double = (last == first + 2) & (whole == second) & np.isin(whole, marks) & ~swap
+    double = (last == first + 2) & (whole == second) & np.isin(whole, marks) & ~two
     answers[double, 1] = second[double]
-    usable = ((last - first <= 1) | double) & ~np.isin(slots - 2, slots[both])
-    return slots, contexts.astype(np.uint16), answers, usable | split | swap
+    usable = ((last - first <= 1) | double) & ~np.isin(slots - 2, slots[both[~word[both]]])
+    return contexts.astype(np.uint16), answers, usable | split | two

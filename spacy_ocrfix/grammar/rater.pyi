@@ -1,0 +1,4 @@
+from ..models.syntax import SyntaxModel
+
+class Rater:
+    def __init__(self, syntax: SyntaxModel) -> None: ...
