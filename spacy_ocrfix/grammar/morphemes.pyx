@@ -458,6 +458,9 @@ cdef class MorphemeSearch:
         cdef Rating rating
         cdef int place, item, trail, edge, size = self.path.size()
         cdef float* row
+        for item in self.path:
+            prefetch(&self.rater.roles[max(self.items[item].token, 0)])
+            prefetch(&self.rater.word_costs[max(self.items[item].token, 0)])
         self.rater.begin(opens)
         self.items[0].place = 0
         for place in range(1, size + 1):

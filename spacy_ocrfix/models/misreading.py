@@ -22,7 +22,7 @@ from .storage import load_arrays, save_arrays
 
 _KIND, _VERSION = "error model", 1
 _PSEUDO_COUNT = 12  # how many misreadings of a character the glyphs' word is worth
-_LOOK_ALIKES, _LEAST_LIKENESS = (32, 16), 2.5  # common and rare ones; nats
+_LOOK_ALIKES, _LEAST_LIKENESS = (64, 16), 2.5  # common and rare ones; nats
 
 
 class Pairs(NamedTuple):

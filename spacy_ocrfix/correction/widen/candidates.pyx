@@ -19,7 +19,7 @@ from ...text.constants cimport (
 )
 from ...models.trie cimport COST_STEP, Tables, context_of
 from ...models.word_trie cimport STEPS_A_NAT, fetch_node, fetch_pair, pair_node
-from ..rows cimport larger
+from ..rows cimport larger, smaller
 from .traits cimport Note, is_chosen, likeness_of, note_of
 
 cdef extern from "rough.h" nogil:
@@ -38,8 +38,8 @@ cdef enum:
 cdef float EXPECTED = 2.5  # nats: what follows this readily is always tried
 cdef float ANY_KANA = 0.1  # from this doubt on, a hiragana may stand for any other
 cdef float ANY_RARE = 0.3  # and a kanji for a rare one that makes no word with its neighbours
-cdef float BOTH_WRONG = 0.1  # and two kanji may stand for a word that has neither
-cdef float LEAST_WORD_SCORE = -3, CHOICE_WORTH = 3  # nats
+cdef float ONE_WRONG = 0.3, BOTH_WRONG = 0.05  # and two kanji for a word that has neither
+cdef float LEAST_WORD_SCORE = -9, LEAST_ALIKE = 1.5, CHOICE_WORTH = 3  # nats
 cdef float ALIKE = 3  # nats of likeness from which one character may stand for a doubled mark
 
 
@@ -116,12 +116,14 @@ cdef class Lister(Describer):
 
     cdef void _list_pairs(self, int second) noexcept:
         """Two characters read for one, two kana the wrong way round, and two kanji for two."""
+        cdef float one, other
         if self.numerals[self.own] and self.numerals[second]:
             return
         if _has_partner(self, self.right - 1) or _has_partner(self, self.right):
             return
         if self.edition > 2 and self.words.size and self.scripts[self.own] == self.scripts[second] == KANJI:
-            if self.doubt[self.slot] >= BOTH_WRONG and self.doubt[self.slot + 2] >= BOTH_WRONG:
+            one, other = self.doubt[self.slot], self.doubt[self.slot + 2]
+            if larger(one, other) >= ONE_WRONG and smaller(one, other) >= BOTH_WRONG:
                 _list_words(self, second)
         cdef uint32_t key = <uint32_t>self.own << 16 | second
         cdef Py_ssize_t index = self.find_split(key)
@@ -280,7 +282,7 @@ cdef void _list_words(Lister self, int second) noexcept:
                 continue
             last = self.words.labels[node]
             score = likeness_of(self, second, last)
-            if score < 1:
+            if score < LEAST_ALIKE:
                 continue
             score += own - self.words.costs[node] / <float>STEPS_A_NAT
             score += CHOICE_WORTH * is_chosen(self, self.slot + 2, last)

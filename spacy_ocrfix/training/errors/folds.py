@@ -26,7 +26,7 @@ from .shapes import look_alikes, split_glyphs
 FOLDS = 3
 _LIKENESS_EPOCHS = 25
 _ADDED_WEIGHT = 3.0  # of a count from a real page against one of the model's own
-_SHAPE_CHOICES = 1  # a likeness of glyphs counts as an engine naming one for the other so often
+_SHAPE_CHOICES = 8  # a likeness of glyphs counts as an engine naming one for the other so often
 
 
 def fold_of(pair: Pair) -> int:

@@ -25,6 +25,7 @@ from .shapes import Splits
 _RANK, _HIDDEN, _BATCH = 62, 384, 512
 _SHRINKAGE = 40.0  # of each character's own correction
 _CHOICE_WEIGHT = 0.25  # of the engine's other candidates, as evidence of likeness
+_SHOWN_AS_GLYPHS = 40  # times, or its look-alikes would make a rare kanji seem like any other
 
 
 @dataclass
@@ -153,7 +154,7 @@ def _fit_likeness(
         if target < printable:
             counts[source, target] += _CHOICE_WEIGHT * count**0.7
     counts[:, : WILDCARD + 1] = counts[BREAK : WILDCARD + 1] = 0
-    prior = 3e4 * np.exp(-frequency_costs)
+    prior = 3e4 * np.exp(-frequency_costs) + _SHOWN_AS_GLYPHS
     for (_, label), count in tally.printed.items():
         prior[label if label < printable else UNKNOWN] += count
     prior[: WILDCARD + 1] = 1e-9

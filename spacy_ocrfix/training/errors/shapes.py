@@ -50,7 +50,7 @@ def look_alikes(characters: str, drawings: Sequence[np.ndarray]) -> dict[tuple[i
             (grids, others[others < 2 * _COMMON], common, _NEAREST + 2, _LEAST_ALIKE),
             (grids, hiragana, hiragana, 2 * _NEAREST, 0),
             (grids, kanji, common, _NEAREST, _LEAST_ALIKE),
-            *((grids[side], kanji, common, 2, _LEAST_ALIKE + 0.15) for side in sides),
+            *((grids[side], kanji, common, 3, _LEAST_ALIKE + 0.15) for side in sides),
         ]
         for features, printed, read, count, least in searches:
             rows = _unit(features.reshape(len(maps), -1))

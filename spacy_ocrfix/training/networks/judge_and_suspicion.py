@@ -43,7 +43,9 @@ def train_judging(cases: Sequence[Case], start: Networks, effort: float) -> Netw
 def _studied(case: Case) -> _Studied:
     (found,) = study([case.passage], case.toolkit)
     assert found.evidence is not None
-    gains = [case.answer.gain(case.passage, arc) for arc in found.search.contenders.arcs.tolist()]
+    arcs = found.search.contenders.arcs
+    gains = np.array([case.answer.gain(case.passage, arc) for arc in arcs.tolist()])
+    gains[(arcs[:, 1] > arcs[:, 0]) & (gains == 1)] = 0  # half of a cure is an invented word
     lean = replace(found, signs=None, evidence=None)
     return _Studied(case, lean, found.evidence.astype("f2"), 1 - np.sign(gains).astype(int))
 

@@ -18,7 +18,7 @@ from ...lattice import UNKNOWN, Lattice
 from ...text.characters import fold
 
 _OPTIONAL_COMMAS, _MARKLESS = 0.15, 0.07
-_SMALL_MARKS = "。", "。っ", "っゃゅょッ", "。、っゃ"
+_SMALL_MARKS = "。", "。っ", "っゃゅょッ", "。っゃ"
 
 
 class Lesson(NamedTuple):
