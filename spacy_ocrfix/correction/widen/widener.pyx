@@ -113,6 +113,7 @@ cdef class Widener(Lister):
         cdef State before, state
         cdef Candidate* candidate
         cdef int row, at, index, count
+        cdef float rarity
         cdef bint always
         for row in range(slots.shape[0]):
             if not self.turn_to(slots[row]):
@@ -135,6 +136,9 @@ cdef class Widener(Lister):
                 candidate.value = (candidate.channel + candidate.fit) / 2
                 if index > UNNAMED and candidate.first > WILDCARD and candidate.width == 1:
                     candidate.value += 0.7 * likeness_of(self, self.own, candidate.first)
+                    # A rare kanji must be a rival too, or it is only ever met as the answer.
+                    rarity = self.rarities[min(candidate.first, self.tables.size - 1)]
+                    candidate.value += 1.5 * larger(rarity - 11, 0)
                     candidate.value += 3 * (note_of(self, candidate.first).choice >= 0)
                 always = index <= UNNAMED or candidate.first == NOTHING
                 if always or _answers(candidate, &answers[row, 0]):
