@@ -33,7 +33,7 @@ cdef enum:
     BLOCKS = 128
     FLOATS_A_LINE = 16  # of the cache
     UNPAIRED_RARE = 6  # how many rare kanji are tried though they make no word
-    MOST_WORDS = 3
+    MOST_WORDS = 8
 
 cdef float EXPECTED = 2.5  # nats: what follows this readily is always tried
 cdef float ANY_KANA = 0.1  # from this doubt on, a hiragana may stand for any other
