@@ -70,7 +70,7 @@ def causes(toolkit: Toolkit, pairs: Sequence[Pair]) -> Counter[str]:
         for one, answer in zip(study(passages, toolkit), answers, strict=True):
             search, crowd = one.search, np.convolve(answer.wrong, np.ones(9))[4:-4]
             made = search.contenders.indexes[accepted(one, MIN_CONFIDENCE)]
-            looked_at = find_doubts([one.passage], errors, toolkit.networks.doubt)[0].slots
+            looked_at = find_doubts([one.passage], errors, toolkit.networks)[0].slots
             for slot in np.flatnonzero(answer.wrong):
                 first, last = answer.starts[slot : slot + 2]
                 printed = answer.printed[first] if last > first else NOTHING

@@ -84,7 +84,7 @@ def study(passages: Sequence[Passage], toolkit: Toolkit) -> list[Study]:
     """Each step takes all the passages in turn, and each network takes their rows together."""
     model, networks, parser = toolkit.model, toolkit.networks, toolkit.parser
     wideners = [toolkit.widener(passage.language) for passage in passages]
-    doubts = find_doubts(passages, model.errors, networks.doubt)
+    doubts = find_doubts(passages, model.errors, networks)
     coming, kept = tee(widen(passages, doubts, wideners, model.cloze, networks))
     searches = list(map(search, passages, coming, repeat(networks.sharpness)))
     widenings = list(kept)

@@ -39,7 +39,7 @@ class Networks:
     costs: Costs = field(default_factory=first_costs)  # of addresses and terms
     needs_words: bool = False  # whether they were trained with a word model
     # The candidates and grammar they were trained with. From 2: any kana, and the grammar's joins.
-    # From 3: a word for two misread kanji, and the syntax model.
+    # From 3: a word for two misread kanji, the syntax model, and fewer doubted slots.
     edition: int = 1
 
     @classmethod

@@ -51,7 +51,7 @@ def test_a_passage_leaves_out_markup_and_line_ends(toolkit):
 
 
 def test_doubt_falls_on_the_misread_character(toolkit):
-    (doubt,) = find_doubts([passage_of(toolkit)], toolkit.model.errors, toolkit.networks.doubt)
+    (doubt,) = find_doubts([passage_of(toolkit)], toolkit.model.errors, toolkit.networks)
     assert doubt.chances.argmax() == SLOT and SLOT in doubt.slots and len(doubt.slots) < 8
 
 

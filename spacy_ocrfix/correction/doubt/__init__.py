@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models.bundle import Networks
 from ...models.dense import parted
 from ...models.misreading import ErrorModel
-from ...models.network import Network, sigmoid
+from ...models.network import sigmoid
 from ...models.walk import Walk
 from ..passage.passage import Passage
 from .context_signs import CONTEXT_SIGNS, put_context_signs
@@ -22,6 +23,7 @@ SIGNS = [*READING_SIGNS, *CONTEXT_SIGNS, *HABIT_SIGNS, *RANK_SIGNS]
 SLOT_SIGNS = [*SIGNS, *DOUBT_SIGNS]
 _CONTEXT, _RANK = len(READING_SIGNS), len(SIGNS) - len(RANK_SIGNS)
 _HABITS = _RANK - len(HABIT_SIGNS)
+_BAR, _EARLIER_BAR = (2.5, 0.018, 0.1), (0.7, 0.004, 0.04)  # as `doubted_slots` takes them
 
 
 @dataclass
@@ -32,19 +34,21 @@ class Doubt:
     slots: np.ndarray  # those to look at
 
 
-def find_doubts(passages: Sequence[Passage], errors: ErrorModel, network: Network) -> list[Doubt]:
+def find_doubts(passages: Sequence[Passage], errors: ErrorModel, networks: Networks) -> list[Doubt]:
     signs = [measure_signs(passage, errors) for passage in passages]
-    odds, sizes = network(*signs).ravel(), [2 * len(rows) for rows in signs]
+    odds, sizes = networks.doubt(*signs).ravel(), [2 * len(rows) for rows in signs]
     parts = zip(passages, signs, parted(odds, sizes), parted(sigmoid(odds), sizes), strict=True)
+    bar = _BAR if networks.edition > 2 else _EARLIER_BAR
     return [
-        Doubt(rows, own, chances, _own_slots(passage, chances))
+        Doubt(rows, own, chances, _own_slots(passage, chances, bar))
         for passage, rows, own, chances in parts
     ]
 
 
-def _own_slots(passage: Passage, chances: np.ndarray) -> np.ndarray:
+def _own_slots(passage: Passage, chances: np.ndarray, bar: tuple[float, ...]) -> np.ndarray:
     """The gap between two pages is the earlier one's."""
-    slots, borrowed = doubted_slots(chances, passage.broken, passage.opens), passage.borrowed[0]
+    slots = doubted_slots(chances, passage.broken, passage.opens, bar)
+    borrowed = passage.borrowed[0]
     return slots[slots > 2 * borrowed] if borrowed else slots
 
 

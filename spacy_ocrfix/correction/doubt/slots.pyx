@@ -17,13 +17,14 @@ cdef enum:
 DOUBT_SIGNS = [*around("slot_doubt", -REACH, REACH), "is_gap"]
 
 
-def doubted_slots(const float[::1] chances, const uint8_t[::1] broken, bint opens):
+def doubted_slots(const float[::1] chances, const uint8_t[::1] broken, bint opens, bar):
     """All that the parse finds `broken`, and those with a fair chance of being wrong.
 
-    In a noisy passage the faint ones are many, and hold few errors.
+    In a noisy passage the faint ones are many, and hold few errors. So the `bar` is a
+    multiple of the mean chance, within a lowest and a highest chance.
     """
     cdef int slot, count = 0
-    cdef float least = clip(0.7 * mean(&chances[0], chances.shape[0]), 0.004, 0.04)
+    cdef float least = clip(bar[0] * mean(&chances[0], chances.shape[0]), bar[1], bar[2])
     slots = np.empty(chances.shape[0], np.int32)
     cdef int32_t[::1] doubted = slots
     for slot in range(not opens, chances.shape[0]):

@@ -46,7 +46,7 @@ def _fit_weights(cases: Sequence[Case], networks: Networks, effort: float) -> No
     rng, parts = np.random.default_rng(1), []
     for case in cases:
         passage, model = case.passage, case.toolkit.model
-        (doubt,) = find_doubts([passage], model.errors, networks.doubt)
+        (doubt,) = find_doubts([passage], model.errors, networks)
         rates = np.where(case.answer.wrong, 1, (doubt.chances * 5).clip(0.08, 1))
         kept, weights = sample(rng, rates[doubt.slots])
         twice = np.flatnonzero(_starts_misread_word(case)[doubt.slots[kept]])
