@@ -2,9 +2,9 @@
 # Builds the shipped model in OUT/all, and in OUT/first and OUT/second two that saw only one fold of
 # the real scans, to measure the other with. docs/training.md describes the inputs.
 #
-#     model.sh CORPUS WORDS SCANNED PAGES SCANS START OUT
+#     model.sh CORPUS WORDS NAMES SCANNED PAGES SCANS OUT
 set -eu
-corpus=$1 words=$2 scanned=$3 pages=$4 scans=$(realpath "$5") start=$6 out=$7
+corpus=$1 words=$2 names=$3 scanned=$4 pages=$5 scans=$(realpath "$6") out=$7
 noto=/usr/share/fonts/opentype/noto
 
 mkdir -p "$out"
@@ -13,6 +13,7 @@ mkdir -p "$out"
 rm -rf "$out/taught" "$out/held-out" && mkdir "$out/taught" "$out/held-out"
 cp "$pages"/documents/*[1-9].jsonl "$out/taught"
 cp "$pages"/documents/*0.jsonl "$out/held-out"
+cat "$pages"/addresses/*.jsonl >"$out/addresses.jsonl"
 rm -rf "$out/scans" && mkdir -p "$out"/scans/{all,first,second}
 cp -rs "$scans"/* "$out/scans/all" && cp -rs "$scans"/* "$out/scans/second"
 while read -r pattern; do
@@ -21,7 +22,7 @@ while read -r pattern; do
 done <"$(dirname "$0")/first-fold.txt"
 
 train() {
-    ocrfix train -o "$out/$1" --scans "$out/scans/$1" --start "$start" \
+    ocrfix train -o "$out/$1" --scans "$out/scans/$1" \
         --work "$out/stages" --corpus "$corpus" --prewar prewar \
         --weight aozora=0.5 --weight business=0.9 --weight chat=0.8 --weight dialogue=0.7 \
         --weight diet=0.6 --weight fiction=0.8 --weight judgments=1.3 --weight laws=0.7 \
@@ -34,7 +35,9 @@ train() {
         --words "$words/mozc.tsv.xz" --words "$words/wordfreq.tsv.xz" --words "$out/sudachi.tsv" \
         --words /usr/share/edict/edict --words /usr/share/edict/enamdict \
         --kanji-pairs "$words/kanji-pairs.tsv.xz" \
-        --pages "$scanned" --pages "$out/taught" \
+        --pages "$scanned" --pages "$out/taught" --confusions "$pages/rare" \
+        --addresses "$out/addresses.jsonl" \
+        --names "$names/train_vision_ocr.jsonl.xz" --names "$names/train_robota_ocr.jsonl.xz" \
         --font $noto/NotoSansCJK-Regular.ttc --font $noto/NotoSerifCJK-Medium.ttc
 }
 

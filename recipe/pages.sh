@@ -33,10 +33,10 @@ make_pages() {
     python -m spacy_ocrfix.training.pages "$corpus" "$out/$kind" --kind "$kind" "${fonts[@]}" "$@"
 }
 
-for kind in ${@:-documents}; do
+for kind in ${@:-documents rare addresses}; do
     case $kind in
     documents)
-        make_pages --pages 360 --prewar prewar "${old_fonts[@]}" \
+        make_pages --pages 660 --prewar prewar "${old_fonts[@]}" \
             --often layout --often layout --often manuals --often wikipedia --often wikipedia \
             --often whitepaper --often laws \
             --engine ppocr6 0.65 "$ppocr6" --engine ppocr5 0.45 "$ppocr5" \
