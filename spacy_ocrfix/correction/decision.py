@@ -42,6 +42,7 @@ def decide(findings: Findings, min_confidence: float) -> Decision:
         edits = _worth_offering(findings, study, min(LEAST_OFFERED, min_confidence), inside_tidied)
         # Another value for a number is only ever offered.
         taken = accepted(study, min_confidence, partial(_is_permitted, findings.guard, edits))
+        _limit_deletions(findings.guard, edits, taken)
         for index, edit in edits.items():
             (decision.edits if taken[index] else decision.offers).append(edit)
         decision.taken.append(taken)
@@ -73,6 +74,17 @@ def _worth_offering(
 
 def _is_permitted(guard: Guard, edits: dict[int, Edit], index: int) -> bool:
     return index in edits and guard.permits(edits[index])
+
+
+def _limit_deletions(guard: Guard, edits: dict[int, Edit], taken: np.ndarray) -> None:
+    """Deletions side by side may empty a line, though none of them would alone."""
+    start = end = -1
+    for index, edit in edits.items():
+        if taken[index] and not edit.after:
+            start = start if edit.start == end else edit.start
+            whole = edit._replace(start=start, before=guard.text[start : edit.end])
+            taken[index] = guard.keeps_markup(whole)
+            end = edit.end if taken[index] else -1
 
 
 def accepted(

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
@@ -241,6 +241,8 @@ def tree(tokens):
 
 
 @settings(max_examples=60)
+@example(text="> ー`ー`\n> この間題を検討する。")
+@example(text="> `「はいJと答えた`\n> この間題を検討する。\n\n、、")
 @given(st.lists(BLOCKS, min_size=1, max_size=4).map("\n\n".join))
 def test_markdown_parses_to_the_same_tree(any_config, text):
     parser = MarkdownIt("commonmark").enable("table")

@@ -136,10 +136,18 @@ class Guard:
             return False
         if self.text.startswith("《", end) and self._fixed[end] and not _keeps_base(before, after):
             return False
+        if not after and self._is_whole_run(start, end):
+            return False
         edge = bisect_left(self._touchy, start)
         if edge < len(self._touchy) and self._touchy[edge] <= end:
             return bool(_LETTERS.fullmatch(before) and _LETTERS.fullmatch(after))
         return not self._reshapes_line(edit)
+
+    def _is_whole_run(self, start: int, end: int) -> bool:
+        """Whether it has markup on one side, and markup, space or nothing on the other."""
+        sides = [at for at in (start - 1, end) if 0 <= at < len(self.text)]
+        others = [self.text[at] for at in sides if not self._fixed[at]]
+        return len(others) < len(sides) and not "".join(others).strip()
 
     def _reshapes_line(self, edit: Edit) -> bool:
         """An emptied line ends a cue or a paragraph, and one that gains a mark opens a list."""

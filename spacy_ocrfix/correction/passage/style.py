@@ -24,6 +24,7 @@ _NUMBER_WITH_LETTERS = re.compile(r"[\W_]*[OoIl]*\d[\dOoIl,.]*[\W_]*")
 _AS_WRITTEN = re.compile(
     r"[,.:/\-，．：／－](?<=\d.)(?= ?\d)"  # a separator in a number
     rf"|[{UNITS}](?<=\d.)|[ｦ-ﾟ]+|[Α-ω∀-⋿←-⇿÷×【】]|[)）](?<=\d.)(?<!\d\d\d.)"
+    r"|[-+*/=<>&|#](?<!\S.)[-+*/=<>&|#]{1,2}(?!\S)"  # an operator in a program
 )
 _FIXED = re.compile(rf"[{SIGNS}{CIRCLED}⁰-₉¹²³Ⅰ-ⅿ㌀-㏿]|[(（][-−－+＋±][)）]")
 _QUOTED = re.compile(
