@@ -35,7 +35,8 @@ from spacy_ocrfix.training.pairs import Pair
 
 EVIDENCE = {
     "the word list": "split_(word|length|fam|gain)|(longest|commonest)_word|kanji_pair|lone_kanji"
-    "|_run_|(left|right)_pair$|longer_word|breaks_word|(pair|word)_(before|after)|two_holes",
+    "|_run_|(left|right)_pair$|longer_word|breaks_word|(pair|word)_(before|after)|two_holes"
+    "|^word_familiarity",
     "the document as a witness": "elsewhere|echo|_edits|_stays|recurs|in_passage",
     "signs of the engine's habits": "_kind_|same_(printed|read|character)|passage_(voiced|small)",
     "signs of lost punctuation": "comma|full_stop|_mark$|paragraph_length",

@@ -238,7 +238,7 @@ def test_a_damaged_model_is_refused(tmp_path, name, spoil):
 
 def test_the_model_is_within_its_size():
     sizes = [(SHIPPED / name).stat().st_size for name in files_in(SHIPPED)]
-    assert len(sizes) == 7 and max(sizes) <= 50_000_000 and sum(sizes) <= 90_000_000
+    assert len(sizes) == 8 and max(sizes) <= 50_000_000 and sum(sizes) <= 110_000_000
 
 
 def test_a_model_that_has_lost_its_word_list_says_so(write, tmp_path):

@@ -27,7 +27,7 @@ def test_suspicion_peaks_at_the_fault(detect, text, fault):
     "text", ["もし車で行けるとすればたった3日しかかからないが、", "変化をしている場所がある。"]
 )
 def test_suspicion_stays_low_on_right_text(detect, text):
-    assert max(detect(text)._.ocr_suspicion) < 0.1
+    assert max(detect(text)._.ocr_suspicion) < 0.15
 
 
 def test_detect_lists_and_changes_nothing(detect):

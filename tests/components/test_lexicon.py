@@ -29,7 +29,7 @@ def test_a_listed_term_is_protected(nlp, with_terms):
 
 
 def test_a_near_miss_is_mended(nlp, with_terms):
-    text, printed = "新型の鏡颯灯籠を展示した。", "新型の鏡楓灯籠を展示した。"
+    text, printed = "新型の鏡槻灯籠を展示した。", "新型の鏡楓灯籠を展示した。"
     assert nlp(text)._.ocr_corrected != printed
     assert with_terms("鏡楓灯籠\n")(text)._.ocr_corrected == printed
 

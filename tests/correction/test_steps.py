@@ -18,6 +18,8 @@ from spacy_ocrfix.correction.widen.traits import TRAITS
 from spacy_ocrfix.grammar.morphemes import LENGTH, THROUGH
 from spacy_ocrfix.models.bundle import load_model
 from spacy_ocrfix.models.network import Network
+from spacy_ocrfix.text.constants import WILDCARD
+from spacy_ocrfix.training.language.corpus import with_all_of_jis
 
 SLOT = 5  # of the third character
 
@@ -72,6 +74,22 @@ def test_widening_tries_only_the_doubted_slots(toolkit):
     widener, cloze = toolkit.widener(passage.language), toolkit.model.cloze
     arcs = next(widen([passage], [doubt], [widener], cloze, networks)).arcs
     assert set(arcs[:, 0]) == {SLOT} and "問" in toolkit.model.errors.alphabet.decode(arcs[:, 2])
+
+
+def test_every_kanji_of_jis_x_0213_can_be_printed(toolkit):
+    errors, every = toolkit.model.errors, with_all_of_jis("")
+    assert len(every) == 10_051
+    assert errors.alphabet.encode(every).min() > WILDCARD
+    assert errors.alphabet.encode(every).max() < len(errors.printed_vectors)
+
+
+@pytest.mark.parametrize(
+    "read, printed", [("細胞の枸槽酸回路が働く。", "櫞"), ("岩石は斑櫛岩である。", "糲")]
+)
+def test_a_kanji_beyond_the_language_model_is_proposed(toolkit, read, printed):
+    (found,) = study([passage_of(toolkit, read)], toolkit)
+    assert printed not in toolkit.model.language.alphabet.characters
+    assert printed in toolkit.model.errors.alphabet.decode(found.search.arcs[:, 2:].ravel())
 
 
 @pytest.mark.parametrize(("channel", "taken"), [(-2, True), (-40, False)])

@@ -76,8 +76,8 @@ def test_real_scans_are_read_by_engine_and_work(write):
 
 def test_only_a_part_of_tuning_is_kept():
     before = load_model().networks
-    judge = replace(before.judge, biases=[bias + 8 for bias in before.judge.biases])
-    kept = blended(before, replace(before, judge=judge, sharpness=before.sharpness + 8))
-    assert kept.judge.biases[0] == pytest.approx(before.judge.biases[0] + 3, abs=1e-4)
-    assert kept.sharpness == pytest.approx(before.sharpness + 3)
+    judge = replace(before.judge, biases=[bias + 10 for bias in before.judge.biases])
+    kept = blended(before, replace(before, judge=judge, sharpness=before.sharpness + 10))
+    assert kept.judge.biases[0] == pytest.approx(before.judge.biases[0] + 2, abs=1e-4)
+    assert kept.sharpness == pytest.approx(before.sharpness + 2)
     assert (kept.doubt.weights[0] == before.doubt.weights[0]).all()

@@ -23,7 +23,7 @@ SIGNS = [*READING_SIGNS, *CONTEXT_SIGNS, *HABIT_SIGNS, *RANK_SIGNS]
 SLOT_SIGNS = [*SIGNS, *DOUBT_SIGNS]
 _CONTEXT, _RANK = len(READING_SIGNS), len(SIGNS) - len(RANK_SIGNS)
 _HABITS = _RANK - len(HABIT_SIGNS)
-_BAR, _EARLIER_BAR = (2.5, 0.018, 0.1), (0.7, 0.004, 0.04)  # as `doubted_slots` takes them
+_BAR, _EARLIER_BAR = (1, 0.018, 0.045, 150), (0.7, 0.004, 0.04, 0)  # see `doubted_slots`
 
 
 @dataclass

@@ -21,10 +21,12 @@ def doubted_slots(const float[::1] chances, const uint8_t[::1] broken, bint open
     """All that the parse finds `broken`, and those with a fair chance of being wrong.
 
     In a noisy passage the faint ones are many, and hold few errors. So the `bar` is a
-    multiple of the mean chance, within a lowest and a highest chance.
+    multiple of the mean chance, within a lowest and a highest chance. It is halved in a passage
+    with as many slots as its last number, since a short text says little of its noise.
     """
     cdef int slot, count = 0
     cdef float least = clip(bar[0] * mean(&chances[0], chances.shape[0]), bar[1], bar[2])
+    least *= chances.shape[0] / <float>(chances.shape[0] + bar[3])
     slots = np.empty(chances.shape[0], np.int32)
     cdef int32_t[::1] doubted = slots
     for slot in range(not opens, chances.shape[0]):

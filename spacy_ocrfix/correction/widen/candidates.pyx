@@ -298,8 +298,11 @@ cdef void _list_words(Lister self, int second) noexcept:
 
 
 cdef inline bint _is_other_word_part(Lister self, int read, int label) noexcept:
-    """Not another form of the same kanji, and no numeral on either side."""
-    if self.scripts[label] != KANJI or self.numerals[read] or self.numerals[label]:
+    """Not another form of the same kanji, and no numeral on either side.
+
+    A Chinese form is mended by itself, and a word would only be a rival to that.
+    """
+    if self.is_chinese[read] or self.scripts[label] != KANJI or self.numerals[read] or self.numerals[label]:
         return False
     return self.everyday[label] != self.everyday[read]
 

@@ -6,10 +6,12 @@ Each listed candidate is described by its traits, whose weighted sum is its chan
 likeliest are then tried with the 5-gram model on both sides.
 """
 
+from unicodedata import decomposition
+
 import numpy as np
 
 from libc.math cimport expf, logf, sqrtf
-from libc.stdint cimport int32_t, uint16_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t
 from libc.string cimport memcpy
 
 from ...models.native cimport dot
@@ -27,6 +29,7 @@ cdef enum:
 
 cdef int TRAIT_COUNT = sizeof(Traits) // sizeof(float)
 cdef float WINDOW = 7  # nats below the best at which a candidate is dropped
+cdef float VOICING_CHANNEL = -7, SIZE_CHANNEL = -5, SAME_INK_CHANNEL = -7, UNSCORED_CHANNEL = -6
 cdef float STRONG_CHOICE = 0.02  # one this probable is kept, since its neighbours may change too
 # How many candidates are listed and tried: the fewest, and how many more at a slot sure to be wrong.
 cdef float FEWEST_LISTED = 1, MORE_LISTED = 38, FEWEST_TRIED = 2, MORE_TRIED = 15
@@ -38,6 +41,12 @@ ctypedef struct Hypothesis:
 
 cdef class Widener(Lister):
     cdef Traits traits[MOST_LISTED]
+    cdef const uint8_t[::1] is_voiced
+
+    def __init__(self, model, *others):
+        super().__init__(model, *others)
+        voiced = [char for char in map(chr, range(0x3041, 0x30FB)) if decomposition(char)]
+        self.is_voiced = np.isin(model.errors.alphabet.code_points, list(map(ord, voiced))).view(np.uint8)
 
     def widen(
         self, const int32_t[::1] slots, const float[:, ::1] weights, const float[:, ::1] queries
@@ -177,12 +186,16 @@ cdef class Widener(Lister):
 
     cdef void _weigh(self, const float* weights, int most) noexcept:
         """Give the candidates their channel scores, and keep the `most` that promise the best."""
+        cdef float least
         cdef Candidate* candidate
         cdef int index
         for index in range(UNNAMED, self.listed_count):
             candidate = &self.listed[index]
             self.describe(candidate, &self.traits[index])
             candidate.channel = dot(<float*>&self.traits[index], weights, TRAIT_COUNT)
+            if self.edition > 2:
+                least = _least_channel(&self.traits[index], self.is_voiced[candidate.first])
+                candidate.channel = larger(candidate.channel, least)
             candidate.value = candidate.channel + candidate.fit
             # The cloze model says nothing of two characters at once.
             if candidate.width > 1 or candidate.first == NOTHING or self._is_strong(candidate):
@@ -275,6 +288,20 @@ cdef class Widener(Lister):
             beam[index] = extended[index]
             beam[index].score -= extended[0].score
         return count
+
+
+cdef inline float _least_channel(const Traits* traits, bint is_voiced) noexcept:
+    """Kinds of candidate that the network may underrate, and that the judge must see."""
+    if traits.kin_by_voicing and is_voiced:  # any engine may miss a mark or a size
+        return VOICING_CHANNEL
+    if traits.kin_by_size and traits.is_small_kana:
+        return SIZE_CHANNEL
+    if traits.in_word and not traits.own_word:
+        if traits.kin_by_look:  # it is the same ink, however often the document has it
+            return SAME_INK_CHANNEL
+        if traits.is_unscored:  # the 5-gram model cannot reward its word
+            return UNSCORED_CHANNEL + 4 * traits.word_length
+    return -1e9
 
 
 cdef inline bint _answers(const Candidate* candidate, const int32_t* answer) noexcept:

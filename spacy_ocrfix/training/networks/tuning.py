@@ -13,7 +13,7 @@ from .doubt_and_widen import train_proposing
 from .judge_and_suspicion import train_judging
 
 _EFFORT = 0.6
-_TUNED_SHARE = 0.375
+_TUNED_SHARE = 0.2
 
 
 def tuned(cases: Sequence[Case], networks: Networks) -> Networks:
