@@ -27,7 +27,7 @@ class WordClasses:
         conditions = {c for category in categories for each in category.alternatives for c in each}
         words = sorted({word for c in conditions if c.key == "word" for word in c.values})
         # A kind is a left id, or a token that the grammar names by its spelling.
-        kinds = np.concatenate([dictionary.words.tokens["left"], dictionary.unknown.tokens["left"]])
+        kinds = dictionary.left_ids()
         features = [(*row[:6], "", row[7]) for row in dictionary.features]
         for word in words:
             for token in dictionary.words.lookup(word):

@@ -87,6 +87,10 @@ class Dictionary:
         spans = map(self.unknown.lookup, names)
         self.unknown_spans = np.array([(span.start, span.stop) for span in spans], np.int32)
 
+    def left_ids(self) -> np.ndarray:
+        """A new array with each token's, and those of unknown words last."""
+        return np.concatenate([self.words.tokens["left"], self.unknown.tokens["left"]])
+
     def readings(self, word: str) -> set[str]:
         """In katakana."""
         rows = map(self.words.features, self.words.lookup(word))

@@ -148,9 +148,14 @@ def _untrained(rng: np.random.Generator, vocabulary: int, phrases: np.ndarray) -
 
 
 def _zeros_like(model: ClozeModel) -> ClozeModel:
-    tables = map(np.zeros_like, (model.embeddings, model.topics, model.outputs))
     blocks = [Block(*map(np.zeros_like, block)) for block in model.blocks]
-    return ClozeModel(next(tables), next(tables), next(tables), blocks, model.phrases, model.widths)
+    return replace(
+        model,
+        embeddings=np.zeros_like(model.embeddings),
+        topics=np.zeros_like(model.topics),
+        outputs=np.zeros_like(model.outputs),
+        blocks=blocks,
+    )
 
 
 def _products(block: Block) -> tuple[_Product, _Product]:

@@ -26,8 +26,7 @@ _SENTENCE_END = re.compile("。(?![」』)\n。])")
 
 
 def build_syntax_model(parts: list[Part]) -> SyntaxModel:
-    parser, dictionary = Parser(compile_bunsetsu(None, True)), unidic()
-    lefts = np.concatenate([dictionary.words.tokens["left"], dictionary.unknown.tokens["left"]])
+    parser, lefts = Parser(compile_bunsetsu(None, True)), unidic().left_ids()
     analyses = [np.concatenate(list(_tokens(part.text, parser, len(lefts)))) for part in parts]
     uses = np.zeros(len(lefts))
     for tokens, part in zip(analyses, parts, strict=True):
